@@ -1,0 +1,1 @@
+"""Benchmarks that check every answer before they report a time."""

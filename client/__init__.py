@@ -1,0 +1,28 @@
+"""Community search on large directed graphs, inside Neo4j."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from condtruss.database.errors import CondTrussError
+
+if TYPE_CHECKING:
+    from condtruss.index.frames import skylines
+    from condtruss.loader.reading import read_edges
+
+__all__ = ["CondTrussError", "read_edges", "skylines"]
+
+# Imported on first use, so that `--help` waits for neither pandas nor Numba.
+_HOMES = {
+    "read_edges": "condtruss.loader.reading",
+    "skylines": "condtruss.index.frames",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'condtruss' has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

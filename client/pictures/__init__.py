@@ -1,0 +1,1 @@
+"""Answers and summary graphs as pages that work offline."""

@@ -1,0 +1,1 @@
+"""Settings, connections, batched transactions and the local server."""

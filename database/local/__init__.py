@@ -1,0 +1,1 @@
+"""A Neo4j that sets itself up on this machine."""

@@ -1,0 +1,1 @@
+"""Every arc's skyline, from scratch."""

@@ -1,0 +1,1 @@
+"""Skylines after a change, recomputing only what it can reach."""

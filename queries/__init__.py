@@ -1,0 +1,1 @@
+"""Maximal trusses, communities and related vertices."""
