@@ -1,0 +1,40 @@
+"""The picture of a summary graph: its supernodes placed by level, beside a heat map of all of them."""
+
+import numpy as np
+import pandas as pd
+
+from condtruss.pictures.page import page
+
+_MOST_SUPERNODES = 400
+
+
+def summary_page(*, title: str, supernodes: pd.DataFrame, superedges: pd.DataFrame) -> str:
+    """A page that draws a summary graph, or the largest supernode of each level when it is large.
+
+    `supernodes` has the columns id, kc, kf and arcs. `superedges` has source and target (ids), kc and kf.
+    """
+    supernodes = supernodes.reindex(columns=["id", "kc", "kf", "arcs"]).astype(np.int64)
+    superedges = superedges.reindex(columns=["source", "target", "kc", "kf"]).astype(np.int64)
+    drawn = _most_telling(supernodes)
+    ids = pd.Index(drawn["id"])
+    placed = superedges.assign(
+        source=ids.get_indexer(pd.Index(superedges["source"])),
+        target=ids.get_indexer(pd.Index(superedges["target"])),
+    )
+    levels = supernodes.groupby(["kc", "kf"])["arcs"].agg(["sum", "size"]).reset_index()
+    data = {
+        "total": {"supernodes": len(supernodes), "superedges": len(superedges)},
+        # Ids go as text because a script's numbers hold only 53 bits.
+        "supernodes": drawn.astype({"id": str}).to_numpy(object).tolist(),
+        "superedges": sorted(placed[(placed["source"] >= 0) & (placed["target"] >= 0)].to_numpy().tolist()),
+        "levels": levels.to_numpy().tolist(),
+    }
+    return page("summary", title, data)
+
+
+def _most_telling(supernodes: pd.DataFrame) -> pd.DataFrame:
+    """All of them, or one a level. Size alone would leave out the high levels, which are small but tight."""
+    largest_first = supernodes.sort_values(["arcs", "id"], ascending=[False, True])
+    if len(supernodes) <= _MOST_SUPERNODES:
+        return largest_first
+    return largest_first.drop_duplicates(["kc", "kf"]).head(_MOST_SUPERNODES)
