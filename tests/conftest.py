@@ -4,10 +4,33 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from condtruss.database.local.server import LocalServer
+
+pytest_plugins = ["tests.servers", "tests.fixtures"]
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m selects by marker
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"server", "local_server"} & set(getattr(item, "fixturenames", ())):
+            item.add_marker(pytest.mark.database)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def away_from_the_users_databases(tmp_path_factory):
+    """No test, and no command that one runs, can reach NEO4J_URI or the user's local server."""
+    home = tmp_path_factory.mktemp("default-home")
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith("NEO4J_")]:
+            patch.delenv(name)
+        patch.setenv("CONDTRUSS_HOME", str(home))
+        yield
+    LocalServer(home).stop()
 
 
 @pytest.fixture(scope="session")

@@ -1,0 +1,100 @@
+"""The local server's neo4j.conf: defaults sized to the machine, the user's overrides, and fixed safeguards."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from condtruss.database.errors import InputError
+from condtruss.database.local.home import Home, State, write_private
+from condtruss.database.local.releases import Release
+
+LOOPBACK = "127.0.0.1"
+HEAP = "server.memory.heap.max_size"
+PAGE_CACHE = "server.memory.pagecache.size"
+_MIB = 2**20
+
+_DEFAULTS = {
+    "db.tx_log.rotation.retention_policy": "keep_none",  # only backups and clusters read old logs
+    "db.tx_log.rotation.size": "64m",
+    "db.tx_log.preallocate": "false",
+    "db.checkpoint.interval.time": "1m",  # logs are pruned at a checkpoint
+}
+
+
+def usable_memory(
+    cgroups: Path = Path("/sys/fs/cgroup"), membership: Path = Path("/proc/self/cgroup")
+) -> int:
+    """The machine's memory in bytes, or the tightest limit of this process's control groups."""
+    limits = [psutil.virtual_memory().total]
+    with suppress(OSError):
+        for line in membership.read_text().splitlines():
+            group = Path(line.split(":", 2)[2].lstrip("/"))
+            for level in (group, *group.parents):
+                for file in (
+                    cgroups / level / "memory.max",
+                    cgroups / "memory" / level / "memory.limit_in_bytes",
+                ):
+                    with suppress(OSError, ValueError):  # no such file, or "max"
+                        limits.append(int(file.read_text()))
+    return int(min(limits))
+
+
+def memory_settings(memory: int) -> dict[str, str]:
+    """An eighth of the memory each for heap and page cache: the index is built in Python, with the rest."""
+    eighth = memory // 8 // _MIB
+    return {HEAP: f"{min(max(eighth, 512), 8192)}m", PAGE_CACHE: f"{max(eighth, 64)}m"}
+
+
+def server_settings(home: Home, release: Release, state: State) -> dict[str, str]:
+    """Every setting for one launch."""
+    chosen = _read_overrides(home.overrides) | state.config
+    fixed = _safeguards(release, state)
+    for name in chosen:
+        if name in fixed or name.startswith("server.directories.") or name.endswith("listen_address"):
+            raise InputError(
+                f"The local server's setting {name} cannot be changed (see {home.overrides}). "
+                "For that, run a Neo4j of your own and set NEO4J_URI."
+            )
+    settings = {**_DEFAULTS, **release.quick_stop, **memory_settings(usable_memory()), **chosen, **fixed}
+    if not re.fullmatch(r"[1-9]\d*[kmgKMG]", settings[HEAP]):
+        raise InputError(f"{HEAP} must be a size such as 512m or 4g, not {settings[HEAP]!r}.")
+    return settings
+
+
+def write_settings(neo4j_home: Path, settings: Mapping[str, str]) -> None:
+    lines = ["# Written anew at every start. Settings of your own go in overrides.conf, in the home folder."]
+    lines += [f"{name}={value}" for name, value in settings.items()]
+    write_private(neo4j_home / "conf" / "neo4j.conf", "\n".join(lines) + "\n")
+
+
+def _safeguards(release: Release, state: State) -> dict[str, str]:
+    settings = {
+        **release.no_telemetry,
+        "dbms.security.auth_enabled": "true",
+        "initial.dbms.default_database": "neo4j",
+        "server.default_listen_address": LOOPBACK,
+        "server.default_advertised_address": LOOPBACK,
+        "server.bolt.enabled": "true",
+        "server.http.enabled": str(state.browser).lower(),
+        "server.https.enabled": "false",
+    }
+    # Left unset, the advertised address sends neo4j:// clients and Browser to whoever has the usual port.
+    for connector, port in (("bolt", state.bolt_port), ("http", state.http_port)):
+        for address in ("listen_address", "advertised_address"):
+            settings[f"server.{connector}.{address}"] = f"{LOOPBACK}:{port or 0}"
+    return settings
+
+
+def _read_overrides(path: Path) -> dict[str, str]:
+    if not path.exists():
+        return {}
+    overrides = {}
+    for number, line in enumerate(path.read_text("utf-8-sig", errors="replace").splitlines(), start=1):
+        if setting := re.fullmatch(r"\s*([\w.]+)\s*=(.*)", line):
+            overrides[setting[1]] = setting[2].strip()
+        elif line.strip() and not line.lstrip().startswith("#"):
+            raise InputError(f"Line {number} of {path} is not of the form name=value.")
+    return overrides

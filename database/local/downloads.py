@@ -1,0 +1,112 @@
+"""Neo4j's jars: fetched once into the user's cache, and checked against the hashes in jars/.
+
+A line of a list is a SHA-256 sum and Maven coordinates, `group:artifact:version[:classifier]`.
+A jar gets its final name only once it is whole and checked, so an interrupted download resumes.
+"""
+
+import hashlib
+import os
+import shutil
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from importlib import resources
+from pathlib import Path
+from typing import NamedTuple
+
+import platformdirs
+from filelock import FileLock
+
+from condtruss.database.errors import ServerError
+from condtruss.database.terminal import note, progress
+
+_THREADS = 8
+_ATTEMPTS = 3
+
+
+class Jar(NamedTuple):
+    sha256: str
+    coordinates: str
+
+    @property
+    def file_name(self) -> str:
+        return "-".join(self.coordinates.split(":")[1:]) + ".jar"
+
+
+def cache_folder() -> Path:
+    chosen = os.environ.get("CONDTRUSS_CACHE")
+    return Path(chosen).expanduser().resolve() if chosen else platformdirs.user_cache_path("condtruss")
+
+
+def listed_jars(name: str) -> list[Jar]:
+    """The jars of a Neo4j version, or of "browser"."""
+    lines = (resources.files("condtruss.database.local") / "jars" / f"{name}.txt").read_text().splitlines()
+    return [Jar(*line.split()) for line in lines]
+
+
+def checked_jars(name: str) -> list[Path]:
+    """The paths of the listed jars, after fetching those that are missing or damaged."""
+    folder = cache_folder() / f"neo4j-{name}"
+    jars = listed_jars(name)
+    if missing := [jar for jar in jars if not _matches(folder / jar.file_name, jar)]:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            with FileLock(folder / "download.lock"):
+                if missing := [jar for jar in missing if not _matches(folder / jar.file_name, jar)]:
+                    note(f"Downloading Neo4j {name} into {folder}; this happens once.")
+                    _download_all(missing, folder)
+        except OSError as error:
+            raise ServerError(
+                f"Cannot keep Neo4j's files in {folder}: {error.strerror}. "
+                "Set CONDTRUSS_CACHE to a folder that you can write."
+            ) from error
+    return [folder / jar.file_name for jar in jars]
+
+
+def _matches(path: Path, jar: Jar) -> bool:
+    try:
+        with path.open("rb") as content:
+            return hashlib.file_digest(content, "sha256").hexdigest() == jar.sha256
+    except OSError:
+        return False
+
+
+def _download_all(jars: list[Jar], folder: Path) -> None:
+    partial = folder / "partial"
+    partial.mkdir(exist_ok=True)
+    pool = ThreadPoolExecutor(_THREADS)
+    try:
+        with progress("Downloading Neo4j", len(jars)) as advance:
+            for done in as_completed([pool.submit(_download, jar, partial, folder) for jar in jars]):
+                done.result()
+                advance(1)
+    finally:
+        pool.shutdown(cancel_futures=True)
+        shutil.rmtree(partial, ignore_errors=True)
+
+
+def _download(jar: Jar, partial: Path, folder: Path) -> None:
+    for attempt in range(1, _ATTEMPTS + 1):
+        try:
+            fetched = _fetch(jar, Path(tempfile.mkdtemp(dir=partial)))
+            break
+        except (OSError, RuntimeError) as error:  # jgo's errors for a failed and for a refused request
+            if attempt == _ATTEMPTS:
+                raise ServerError(
+                    f"Cannot download {jar.coordinates} ({type(error).__name__}). Check the network and the "
+                    "free disk space and try again, or set NEO4J_URI to use a Neo4j of your own."
+                ) from error
+            time.sleep(0.2 * attempt)
+    if not _matches(fetched, jar):
+        raise ServerError(f"The download of {jar.coordinates} has the wrong SHA-256 sum and was discarded.")
+    fetched.replace(folder / jar.file_name)
+
+
+def _fetch(jar: Jar, scratch: Path) -> Path:
+    from jgo.maven import MavenContext
+
+    mirror = os.environ.get("CONDTRUSS_MAVEN_MIRROR")
+    remotes = {"mirror": mirror.rstrip("/")} if mirror else None
+    maven = MavenContext(repo_cache=scratch, remote_repos=remotes, timeout=30)
+    group, artifact, version, *classifier = jar.coordinates.split(":")
+    return Path(maven.project(group, artifact).at_version(version).artifact(*classifier).resolve())

@@ -1,0 +1,66 @@
+"""Neo4j's offline importer, run beside the live database so that a failure cannot harm it.
+
+The store is built in `importing/`. Renaming that folder to `imported/` commits it, and every start of the
+server first finishes moving a committed store into place.
+"""
+
+import shutil
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from condtruss.database.errors import ServerError
+from condtruss.database.local import java
+from condtruss.database.local.configuration import HEAP, server_settings, write_settings
+from condtruss.database.local.downloads import checked_jars
+from condtruss.database.local.home import Home, State
+from condtruss.database.local.releases import Release
+from condtruss.database.local.startup import failure_in
+from condtruss.database.terminal import progress
+
+_STORE_FOLDERS = (Path("databases", "neo4j"), Path("transactions", "neo4j"))
+
+
+def build_store(home: Home, release: Release, state: State, arguments: Sequence[str]) -> None:
+    """Run `database import full` into a store of its own."""
+    discard_store(home)
+    staging, log = home.neo4j / "importing", home.log.with_name("import.log")
+    settings = server_settings(home, release, state)
+    write_settings(staging, settings)
+    command = [f"-Xmx{settings[HEAP]}", "org.neo4j.cli.AdminTool", "database", "import", "full", "neo4j"]
+    process = java.launch(staging, checked_jars(release.version), [*command, *arguments], log)
+    with progress("Importing"):
+        while java.is_alive(process):
+            time.sleep(0.02)
+    if "IMPORT DONE" not in log.read_text(errors="replace"):
+        raise ServerError(f"The offline import failed and changed nothing: {failure_in(log)} See {log}.")
+
+
+def discard_store(home: Home) -> None:
+    """Remove an uncommitted store, and end an importer that outlived its command."""
+    staging = home.neo4j / "importing"
+    if staging.exists():
+        if process := java.find(staging):
+            java.end(process, gently=False)
+        shutil.rmtree(staging)
+
+
+def commit_store(home: Home) -> None:
+    (home.neo4j / "importing").rename(home.neo4j / "imported")
+
+
+def install_store(home: Home) -> None:
+    """Move a committed store into place. The server must be stopped. Safe to repeat after an interruption."""
+    committed = home.neo4j / "imported"
+    if committed.exists():
+        for folder in _STORE_FOLDERS:
+            if (new := committed / "data" / folder).exists():
+                shutil.rmtree(home.data / folder, ignore_errors=True)
+                new.rename(home.data / folder)
+        shutil.rmtree(committed)
+
+
+def written_so_far(home: Home) -> dict[str, tuple[int, int]]:
+    """A value that changes with every commit to the live database."""
+    logs = (home.data / "transactions" / "neo4j").glob("neostore.transaction.db.*")
+    return {log.name: (log.stat().st_size, log.stat().st_mtime_ns) for log in logs}

@@ -1,0 +1,162 @@
+"""A real Neo4j on this machine, set up on first use and shared by every command with the same home."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from condtruss.database.errors import BusyError, ServerError
+from condtruss.database.local import importer, java, startup
+from condtruss.database.local.configuration import LOOPBACK
+from condtruss.database.local.home import Home, State
+from condtruss.database.local.releases import DEFAULT_VERSION, VERSIONS, Release, is_newer, release
+from condtruss.database.settings import Settings
+from condtruss.database.terminal import note
+
+
+@dataclass(frozen=True)
+class ServerStatus:
+    """Whether the local server runs, and where. The pid and the addresses are None when it does not."""
+
+    running: bool
+    pid: int | None
+    uri: str | None
+    browser_url: str | None
+    home: Path
+    version: str
+    password_file: Path
+    log: Path
+
+
+class LocalServer:
+    """The Neo4j that keeps its data in `home`: by default CONDTRUSS_HOME, else the user's data folder.
+
+    `version` defaults to the one that the home last ran, or the newest. `config` holds Neo4j settings, on top
+    of those in the home's overrides.conf. Both apply when this object launches the server, not when it finds
+    one running.
+    """
+
+    def __init__(
+        self, home: Path | None = None, *, version: str | None = None, config: Mapping[str, str] | None = None
+    ) -> None:
+        self._home = Home(home)
+        self._asked_release = None if version is None else release(version)
+        self._config = dict(config or {})
+
+    @property
+    def home(self) -> Path:
+        return self._home.folder
+
+    def start(self, *, browser: bool = False) -> Settings:
+        """Start the server unless it runs, and say how to log in. It outlives this process.
+
+        With `browser` it also serves Neo4j Browser, which takes a restart if it runs without.
+        """
+        with self._home.locked():
+            return startup.login(self._home, self._ensure_running(browser=browser))
+
+    def stop(self) -> bool:
+        """Shut the server down cleanly. False if it was not running."""
+        if not self._home.folder.exists():
+            return self._end()
+        with self._home.locked():
+            importer.discard_store(self._home)
+            return self._end()
+
+    def status(self) -> ServerStatus:
+        """Look without waiting or changing anything."""
+        state = self._home.read_state()
+        process = java.find(self._home.neo4j, state.pid)
+        return ServerStatus(
+            running=process is not None,
+            pid=process.pid if process else None,
+            uri=startup.bolt_uri(state) if process and state.bolt_port else None,
+            browser_url=f"http://{LOOPBACK}:{state.http_port}/browser/"
+            if process and state.browser
+            else None,
+            home=self._home.folder,
+            version=state.version if process and state.version else self._release(state).version,
+            password_file=self._home.password_file,
+            log=self._home.log,
+        )
+
+    def import_offline(
+        self,
+        *,
+        nodes: Path,
+        relationships: Path,
+        still_empty: Callable[[], bool],
+        options: Sequence[str] = (),
+    ) -> None:
+        """Replace the empty database by one imported from CSV files, restarting on the same ports.
+
+        `options` go to `neo4j-admin database import full`. `still_empty` runs under the server's lock, so it
+        must use an open connection and not call this class. If it says no, or anything is committed from then
+        until the server has stopped, this raises BusyError. After any error the old database is still there.
+        """
+        files = [f"--nodes={nodes.resolve()}", f"--relationships={relationships.resolve()}"]
+        in_use = BusyError("The local database is no longer empty, so the offline import changed nothing.")
+        with self._home.locked():
+            state = self._ensure_running(browser=False)
+            running_release = release(state.version or DEFAULT_VERSION)
+            written = importer.written_so_far(self._home)
+            if not still_empty():
+                raise in_use
+            try:
+                importer.build_store(self._home, running_release, state, [*options, *files])
+                if not still_empty():
+                    raise in_use
+                self._end()
+                if is_untouched := importer.written_so_far(self._home) == written:
+                    importer.commit_store(self._home)
+            finally:
+                importer.discard_store(self._home)
+            self._launch(running_release, state)
+            if not is_untouched:
+                raise in_use
+
+    def _ensure_running(self, *, browser: bool) -> State:
+        state = self._home.read_state()
+        process = java.find(self._home.neo4j, state.pid)
+        if process and state.version:
+            if not state.ready:  # its starter was interrupted
+                startup.await_answer(self._home, state, process)
+                self._announce(state)
+            if browser and not state.browser:
+                state.browser = True
+                startup.fetch_jars(
+                    release(state.version), state
+                )  # a failed download must not cost the server
+                java.end(process)
+                self._launch(release(state.version), state)
+            return state
+        if process:  # ours, but its ports are unknown since the state file is gone
+            java.end(process)
+        state.browser, state.config = browser, self._config
+        self._launch(self._release(state), state)
+        self._announce(state)
+        return state
+
+    def _release(self, state: State) -> Release:
+        last_run = state.version if state.version in VERSIONS else None
+        return self._asked_release or release(last_run or DEFAULT_VERSION)
+
+    def _launch(self, chosen: Release, state: State) -> None:
+        if state.version and is_newer(state.version, than=chosen.version):
+            raise ServerError(
+                f"The data in {self.home} was written by Neo4j {state.version}, which is newer than "
+                f"{chosen.version}: upgrade condtruss, or set CONDTRUSS_HOME to another folder."
+            )
+        importer.discard_store(self._home)
+        importer.install_store(self._home)
+        startup.start(self._home, chosen, state)
+
+    def _end(self) -> bool:
+        if process := java.find(self._home.neo4j, self._home.read_state().pid):
+            java.end(process)
+        return process is not None
+
+    def _announce(self, state: State) -> None:
+        note(
+            f"Started a local Neo4j at {startup.bolt_uri(state)}, with its data in {self.home}. "
+            "It stays up for later commands; `condtruss server stop` stops it."
+        )

@@ -1,0 +1,128 @@
+"""One launch of the server: ports, settings, the Java process, and the wait for its first answer."""
+
+import re
+import socket
+import time
+from pathlib import Path
+
+import psutil
+
+from condtruss.database.errors import ServerError
+from condtruss.database.local import java
+from condtruss.database.local.configuration import HEAP, LOOPBACK, server_settings, write_settings
+from condtruss.database.local.downloads import checked_jars
+from condtruss.database.local.home import USERNAME, Home, State
+from condtruss.database.local.releases import Release
+from condtruss.database.settings import Settings
+from condtruss.database.terminal import progress
+
+_SECONDS_TO_START = 600  # recovery after a crash replays the transaction log
+_SECONDS_FOR_PORT = 1.0  # a server that was just killed holds its ports a little longer
+_ATTEMPTS = 3
+
+
+def bolt_uri(state: State) -> str:
+    return f"bolt://{LOOPBACK}:{state.bolt_port}"
+
+
+def login(home: Home, state: State) -> Settings:
+    return Settings(bolt_uri(state), USERNAME, home.read_password(), "neo4j")
+
+
+def fetch_jars(release: Release, state: State) -> list[Path]:
+    return checked_jars(release.version) + (checked_jars("browser") if state.browser else [])
+
+
+def start(home: Home, release: Release, state: State) -> None:
+    """Launch the server, which must not be running, and wait until it answers."""
+    server_settings(home, release, state)  # a wrong override is refused before any download
+    jars = fetch_jars(release, state)
+    home.prepare_password()
+    for attempt in range(1, _ATTEMPTS + 1):
+        try:
+            return await_answer(home, state, _launch(home, release, state, jars))
+        except ServerError:
+            # Another program can take a port between our choosing it and Neo4j's binding it.
+            if attempt == _ATTEMPTS or "already in use" not in _read(home.log):
+                raise
+
+
+def await_answer(home: Home, state: State, process: psutil.Process) -> None:
+    """Wait for a launched server and note that it is ready. One that fails is ended."""
+    deadline = time.monotonic() + _SECONDS_TO_START
+    try:
+        with progress("Starting the local Neo4j"):
+            while not re.search(r" Started\.$", _read(home.log), re.MULTILINE):
+                if not java.is_alive(process):
+                    raise ServerError(
+                        f"The local Neo4j did not start: {failure_in(home.log)} See {home.log}."
+                    )
+                if time.monotonic() > deadline:
+                    raise ServerError(f"The local Neo4j took too long to start. See {home.log}.")
+                time.sleep(0.02)
+            _ask(home, state)
+    except ServerError:
+        java.end(process)
+        raise
+    state.pid, state.ready = process.pid, True
+    home.write_state(state)
+
+
+def failure_in(log: Path) -> str:
+    """The line of a Java log that best says what went wrong: the innermost cause, else the last message."""
+    text = _read(log)
+    causes = re.findall(r"^Caused by: [\w.$]+: (.+)", text, re.MULTILINE)
+    errors = re.findall(r"(?:ERROR|Exception:|[Ee]rror:) +(.+)", text)
+    messages = re.findall(r"^\S.*", text, re.MULTILINE)
+    return str((causes or errors or messages or ["it left no message"])[-1]).strip()[:400].rstrip(".") + "."
+
+
+def _launch(home: Home, release: Release, state: State, jars: list[Path]) -> psutil.Process:
+    state.version, state.pid, state.ready = release.version, None, False
+    state.bolt_port = _free_port(state.bolt_port)
+    if state.browser:
+        state.http_port = _free_port(state.http_port)
+    settings = server_settings(home, release, state)
+    write_settings(home.neo4j, settings)
+    home.write_state(state)
+    folders = [f"--home-dir={home.neo4j}", f"--config-dir={home.neo4j / 'conf'}"]
+    arguments = [f"-Xmx{settings[HEAP]}", release.main_class, *folders, "--console-mode"]
+    return java.launch(home.neo4j, jars, arguments, home.log)
+
+
+def _free_port(earlier: int | None) -> int:
+    """The earlier port if it is free, so that open connections and bookmarked pages work again."""
+    deadline = time.monotonic() + _SECONDS_FOR_PORT
+    with socket.socket() as probe:
+        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        while earlier and time.monotonic() < deadline:
+            try:
+                probe.bind((LOOPBACK, earlier))
+                return earlier
+            except OSError:
+                time.sleep(0.05)
+        probe.bind((LOOPBACK, 0))
+        return int(probe.getsockname()[1])
+
+
+def _ask(home: Home, state: State) -> None:
+    """Neo4j says "Started" even when its database failed to open, so only an answer counts."""
+    import neo4j
+
+    settings = login(home, state)
+    try:
+        with (
+            neo4j.GraphDatabase.driver(settings.uri, auth=(USERNAME, settings.password or "")) as driver,
+            driver.session(database=settings.database) as session,
+        ):
+            session.run("RETURN 1").consume()
+    except neo4j.exceptions.AuthError as error:
+        raise ServerError(f"The local Neo4j refuses the password in {home.password_file}.") from error
+    except (neo4j.exceptions.Neo4jError, neo4j.exceptions.DriverError) as error:
+        raise ServerError(
+            f"The local Neo4j started, but its database does not answer. See the logs in {home.log.parent}."
+        ) from error
+
+
+def _read(log: Path) -> str:
+    return log.read_text(errors="replace") if log.exists() else ""

@@ -1,0 +1,1 @@
+"""Fixtures built on the public interface."""

@@ -1,0 +1,79 @@
+"""Real Neo4j servers for the tests, which never use the one in NEO4J_URI or the user's local one.
+
+TEST_NEO4J_VERSION chooses the release. TEST_NEO4J_HOME names a home whose server is reused and left running.
+"""
+
+import os
+import secrets
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+
+import pytest
+
+from condtruss.database.local.configuration import HEAP, LOOPBACK, PAGE_CACHE
+from condtruss.database.local.releases import DEFAULT_VERSION, release
+from condtruss.database.local.server import LocalServer
+from condtruss.database.settings import Settings
+
+VERSION = os.environ.get("TEST_NEO4J_VERSION") or DEFAULT_VERSION
+SMALL = {HEAP: "1g", PAGE_CACHE: "256m"}
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """The Settings of the server that most tests share."""
+    if kept_home := os.environ.get("TEST_NEO4J_HOME"):
+        yield LocalServer(Path(kept_home), version=VERSION, config=SMALL).start()
+    elif docker_answers():
+        with running_container() as settings:
+            yield settings
+    else:
+        local = LocalServer(tmp_path_factory.mktemp("server"), version=VERSION, config=SMALL)
+        try:
+            yield local.start()
+        finally:
+            local.stop()
+
+
+@pytest.fixture
+def local_server(tmp_path_factory):
+    """Makes servers of the test's own, to kill or constrain: not yet started, and stopped afterwards."""
+    with ExitStack() as cleanup:
+
+        def make(config=None):
+            home = tmp_path_factory.mktemp("home")
+            local = LocalServer(home, version=VERSION, config=SMALL | dict(config or {}))
+            cleanup.callback(local.stop)
+            return local
+
+        yield make
+
+
+def docker_answers():
+    import docker
+
+    try:
+        with closing(docker.from_env(timeout=5)) as engine:
+            return engine.ping()
+    except (docker.errors.DockerException, OSError):
+        return False
+
+
+def image_variable(setting):
+    """The variable from which the Neo4j image reads a setting."""
+    return "NEO4J_" + setting.replace("_", "__").replace(".", "_")
+
+
+@contextmanager
+def running_container():
+    from testcontainers.community.neo4j import Neo4jContainer
+    from testcontainers.core.config import testcontainers_config
+
+    testcontainers_config.ryuk_disabled = True  # its clean-up container listens on every interface
+    password = secrets.token_hex(16)
+    container = Neo4jContainer(f"neo4j:{VERSION}-community", username="neo4j", password=password)
+    container.ports = {container.port: (LOOPBACK, None)}
+    for setting, value in {**SMALL, **release(VERSION).no_telemetry}.items():
+        container.with_env(image_variable(setting), value)
+    with container:
+        yield Settings(f"bolt://{LOOPBACK}:{container.get_exposed_port(7687)}", "neo4j", password, "neo4j")
