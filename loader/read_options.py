@@ -6,7 +6,7 @@ from typing import TypedDict
 
 from condtruss.database.errors import InputError, suggestion
 
-FORMATS = ("csv", "pajek", "mtx", "graphml", "gexf", "gml", "json", "jsonl", "parquet", "excel")
+FORMATS = ("csv", "pajek", "mtx", "graphml", "gexf", "gml", "json", "jsonl", "edgelist", "parquet", "excel")
 
 
 class ReadOptions(TypedDict, total=False):
@@ -22,6 +22,8 @@ class ReadOptions(TypedDict, total=False):
     """Whether the first row names the columns."""
     skip: int | None
     """How many lines to pass over at the top of a table."""
+    comments: bool | None
+    """Whether a line that begins with # or % is a comment."""
     source: str | int | None
     """The column where edges start: its name, or its position from 1."""
     target: str | int | None
@@ -41,6 +43,7 @@ _KINDS: dict[str, tuple[tuple[type, ...], str]] = {
     "delimiter": ((str,), "text"),
     "header": ((bool,), "True or False"),
     "skip": ((int,), "a number of lines"),
+    "comments": ((bool,), "True or False"),
     "source": _COLUMN,
     "target": _COLUMN,
     "sheet": _COLUMN,

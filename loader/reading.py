@@ -1,58 +1,161 @@
-"""Read a graph from a file or a frame."""
+"""Read a graph from a file, a stream or a Python object, or say what is wrong with it."""
 
 import dataclasses
-import gzip
-import io
-import re
+import os
+import sys
+from collections.abc import Callable
 from pathlib import Path
-from typing import Unpack
+from typing import Any, NamedTuple, Unpack
 
 import pandas as pd
 
-from condtruss.database.errors import InputError
+from condtruss.database.errors import InputError, suggestion
+from condtruss.database.terminal import printable
+from condtruss.loader.assembling import assembled
+from condtruss.loader.decoding import decoded
 from condtruss.loader.edge_list import EdgeList, ReadReport
-from condtruss.loader.ids import integer_id
+from condtruss.loader.formats import (
+    delimited,
+    excel,
+    frames,
+    gexf,
+    gml,
+    graph_objects,
+    graphml,
+    json_graphs,
+    matrix_market,
+    networkx_text,
+    pajek,
+)
+from condtruss.loader.formats.detection import binary_format, text_format
+from condtruss.loader.formats.graph_objects import is_instance
+from condtruss.loader.parsed import ParsedGraph
 from condtruss.loader.read_options import ReadOptions, checked_options
+from condtruss.loader.unpacking import check_size, read_all, unpacked
+
+
+class _Reader(NamedTuple):
+    title: str
+    read: Callable[[Any, ReadOptions, ReadReport], ParsedGraph]
+    options: tuple[str, ...]  # besides those that every reader takes
+
+
+_ENDS = ("source", "target")
+_TABLE = (*_ENDS, "header", "skip", "comments")
+_FILE_READERS = {
+    "csv": _Reader("delimited text", delimited.read, ("encoding", "delimiter", *_TABLE)),
+    "pajek": _Reader("Pajek", pajek.read, ("encoding", "key")),
+    "mtx": _Reader("Matrix Market", matrix_market.read, ("encoding",)),
+    "graphml": _Reader("GraphML", graphml.read, ("encoding", "key")),
+    "gexf": _Reader("GEXF", gexf.read, ("encoding", "key")),
+    "gml": _Reader("GML", gml.read, ("encoding", "key")),
+    "json": _Reader("JSON", json_graphs.read_document, ("encoding", "key", *_ENDS)),
+    "jsonl": _Reader("JSON Lines", json_graphs.read_lines, ("encoding", *_ENDS)),
+    "edgelist": _Reader("NetworkX edge list", networkx_text.read, ("encoding",)),
+    "parquet": _Reader("Parquet", frames.read_parquet, _ENDS),
+    "excel": _Reader("Excel", excel.read, ("sheet", *_TABLE)),
+}
 
 
 def read_edges(data: object, /, **options: Unpack[ReadOptions]) -> pd.DataFrame:
-    """The edges of a graph: `source`, `target` and any other columns."""
-    read = read_edge_list(data, **options)
-    read.edges.attrs["report"] = dataclasses.asdict(read.report)
-    return read.edges
+    """The edges of a graph as a DataFrame: `source`, `target`, and any other columns.
+
+    `data` is a path, "-" for standard input, a binary file, a DataFrame, a NetworkX graph, a SciPy sparse
+    matrix or a py2neo Subgraph. Self-loops are kept, wholly equal rows are merged, and an undirected edge
+    becomes both arcs. `frame.attrs["report"]` says what was guessed and counted; each option overrides a guess.
+
+    >>> import io
+    >>> read_edges(io.BytesIO(b"weight;to;from\\n0,5;b;a\\n")).to_dict("records")
+    [{'source': 'a', 'target': 'b', 'weight': 0.5}]
+    """
+    edge_list = read_edge_list(data, **options)
+    edge_list.edges.attrs = {"report": dataclasses.asdict(edge_list.report)}
+    return edge_list.edges
 
 
 def read_edge_list(data: object, /, **options: Unpack[ReadOptions]) -> EdgeList:
-    """The edges and vertices of a graph, with a report of how they were read."""
-    checked_options(options)
-    declared: list[str] = []
+    """As read_edges, with the vertices and their attributes too."""
+    given = checked_options(options)
+    report = ReadReport()
+    reader = _object_reader(data)
+    name = reader.title if reader else _file_name(data)
+    is_file = reader is None
+    try:
+        if reader is None:
+            reader, data = _file_reader(_content(data), name, given, report)
+        if unused := sorted(given.keys() - {*reader.options, "undirected", *(["format"] * is_file)}):
+            raise InputError(f"the option {unused[0]} does not apply to {reader.title} input.")
+        report.format = reader.title
+        edge_list = assembled(reader.read(data, given, report), given.get("undirected"), report)
+        if is_file and edge_list.vertices.empty:
+            raise InputError("it has no vertices and no edges.")
+    except InputError as error:
+        raise InputError(f"{printable(name)}: {error}") from None
+    return edge_list
+
+
+def _object_reader(data: object) -> _Reader | None:
     if isinstance(data, pd.DataFrame):
-        rows, format = data, "DataFrame"
-    else:
-        try:
-            content = Path(str(data)).read_bytes()
-        except OSError as error:
-            raise InputError(f"{data}: {error.strerror}.") from None
-        text = (gzip.decompress(content) if content[:2] == b"\x1f\x8b" else content).decode("utf-8-sig")
-        if re.search(r"(?im)^\*vertices", text):
-            labels = dict(re.findall(r'(?m)^(\d+) "(.*)"', text))
-            arcs = re.findall(r"(?m)^(\d+) +(\d+)", text)
-            rows, format = pd.DataFrame([(labels[u], labels[v]) for u, v in arcs]), "Pajek"
-            declared = list(labels.values())
-        else:
-            text = re.sub(r"(?m)^[#%].*", "", text)
-            first = text.lstrip().partition("\n")[0]
-            header = 0 if "source" in first.lower() else None
-            separator = "," if "," in first else r"\s+"
-            rows = pd.read_csv(io.StringIO(text), sep=separator, header=header, dtype=str, na_filter=False)
-            format = "delimited text"
-    if not {"source", "target"} <= set(rows.columns):
-        others = [f"column_{n}" for n in range(3, rows.shape[1] + 1)]
-        rows = rows.set_axis(["source", "target", *others], axis=1)
-    edges = rows.drop_duplicates(ignore_index=True).astype({"source": str, "target": str})
-    ids = pd.concat([edges["source"], edges["target"], pd.Series(declared, dtype=str)]).drop_duplicates()
-    if all(integer_id(name) is not None for name in ids):
-        edges, ids = edges.astype({"source": "int64", "target": "int64"}), ids.astype("int64")
-    report = ReadReport(format, rows=len(rows), repeats=len(rows) - len(edges), edges=len(edges))
-    report.loops, report.vertices = int((edges["source"] == edges["target"]).sum()), len(ids)
-    return EdgeList(edges, pd.DataFrame({"id": ids.reset_index(drop=True)}), report)
+        return _Reader("DataFrame", frames.read_frame, _ENDS)
+    if is_instance(data, "networkx", "Graph"):
+        return _Reader("NetworkX graph", graph_objects.read_networkx, ("key",))
+    if is_instance(data, "scipy", "spmatrix", "sparray"):
+        return _Reader("sparse matrix", graph_objects.read_sparse, ())
+    if is_instance(data, "py2neo", "Subgraph"):
+        return _Reader("py2neo Subgraph", graph_objects.read_py2neo, ("key",))
+    return None
+
+
+def _file_name(data: object) -> str:
+    if isinstance(data, str | os.PathLike):
+        return "standard input" if data == "-" else os.fsdecode(data)
+    if hasattr(data, "read"):
+        return name if isinstance(name := getattr(data, "name", None), str) else "the stream"
+    raise InputError(
+        f"A graph cannot be read from a value of type {type(data).__name__}. Give a path, a binary file,"
+        " a pandas DataFrame, a NetworkX graph, a SciPy sparse matrix or a py2neo Subgraph."
+    )
+
+
+def _content(data: Any) -> bytes:
+    try:
+        if isinstance(data, str) and data == "-":
+            if sys.stdin is None or sys.stdin.isatty():
+                raise InputError("nothing is piped into it.")
+            return read_all(sys.stdin.buffer)
+        return _file_content(os.fsdecode(data)) if isinstance(data, str | os.PathLike) else read_all(data)
+    except InputError:
+        raise
+    except (OSError, ValueError, EOFError) as error:
+        raise InputError(f"it cannot be read ({getattr(error, 'strerror', None) or error}).") from None
+
+
+def _file_content(name: str) -> bytes:
+    path = Path(os.path.expanduser(name))  # noqa: PTH111 - Path.expanduser fails on a file named ~x
+    if path.is_dir():
+        raise InputError("it is a folder; name one file in it.")
+    if not path.exists():
+        if "://" in name:
+            raise InputError("there is no such file. Addresses are never fetched, so download it first.")
+        nearby = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
+        raise InputError(f"there is no such file{suggestion(path.name, nearby)}")
+    check_size(path.stat().st_size)
+    with path.open("rb") as file:
+        return file.read() if path.is_file() else read_all(file)
+
+
+def _file_reader(
+    content: bytes, name: str, options: ReadOptions, report: ReadReport
+) -> tuple[_Reader, bytes]:
+    """The reader for a file, and the content as that reader takes it."""
+    content, name, packings = unpacked(content, name)
+    report.compression = " in ".join(reversed(packings)) or None
+    binary = binary_format(content)
+    format = options.get("format") or binary
+    if binary and format != binary:
+        raise InputError(f"it is {_FILE_READERS[binary].title}, not {format}.")
+    if format not in ("parquet", "excel"):
+        content = decoded(content, options.get("encoding"), report)
+    if not content or content.isspace():
+        raise InputError("it is empty.")
+    return _FILE_READERS[format or text_format(content, name)], content

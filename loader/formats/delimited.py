@@ -1,0 +1,180 @@
+"""Delimited text: CSV and its relatives, SNAP, KONECT, and the relationship files of neo4j-admin."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from condtruss.database.errors import InputError
+from condtruss.loader.edge_list import ReadReport, counted
+from condtruss.loader.formats.delimiters import guessed_delimiter
+from condtruss.loader.formats.end_names import named_ends
+from condtruss.loader.formats.layout import SAMPLE_ROWS, Layout, table_layout
+from condtruss.loader.formats.plain_columns import COMMENT_LINE, plain_columns
+from condtruss.loader.formats.rows import Row, is_comment, split_rows, text_lines
+from condtruss.loader.formats.table import Table, gathered, table_graph, table_width
+from condtruss.loader.limits import check_line_lengths, line_at
+from condtruss.loader.parsed import ParsedGraph, on_lines, shown
+from condtruss.loader.read_options import ReadOptions
+
+_EXCEL_HINT = re.compile(rb'(?i)"?sep=([,;|\t])"?[,;|\t]*\n')
+_KONECT = re.compile(r"% *(sym|asym|bip|directed|undirected|bipartite)(?: +\w+)?[\s,;]*")
+_SNAP_UNDIRECTED = re.compile(r"(?i)# *undirected graph\b")
+_SNAP_COUNT = re.compile(r"# *Nodes: *\d+ +Edges: *(\d{1,18})")
+
+
+def read(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGraph:
+    check_line_lengths(content)
+    comments = options.get("comments") is not False
+    hint = _EXCEL_HINT.match(content)
+    first_line = max(options.get("skip") or 0, 1 if hint else 0) + 1
+    preamble, top = _top_lines(content, first_line, comments)
+    konect = _KONECT.fullmatch(preamble[0][1]) if preamble else None
+    if konect and konect[1].startswith("bip"):
+        raise InputError("it is a bipartite KONECT graph: its two sides reuse ids, and it has no triangles.")
+
+    delimiter = options.get("delimiter") or (hint[1].decode() if hint else guessed_delimiter(top, options))
+    report.delimiter = delimiter
+
+    def rows_from(line: int) -> Iterator[Row]:
+        return split_rows(text_lines(content, _offset(content, line), line), delimiter, comments)
+
+    if not (sample := list(islice(rows_from(first_line), SAMPLE_ROWS))):
+        raise InputError("it has only empty cells.")
+    if all(len(row.cells) < 2 for row in sample):
+        raise InputError(
+            f"line {sample[0].line} has one cell, {shown(sample[0].cells[0])}, and an edge needs two."
+            " If another mark separates them, give the option delimiter."
+        )
+    layout = _commented_header(preamble, sample, delimiter, options) or table_layout(
+        sample, options, report.notes
+    )
+    if not layout.rows:
+        raise InputError("it has a header but no edges. If that row is an edge, turn the option header off.")
+
+    body_line = layout.rows[0].line
+    start = _offset(content, body_line)
+    if (columns := plain_columns(content, start, delimiter, table_width(layout), comments)) is not None:
+        table = Table(
+            layout, columns, lambda row: f"line {next(islice(rows_from(body_line), row, None)).line}"
+        )
+    else:
+        may_be_short = layout.header is not None and delimiter != " "
+        columns, lines = gathered(rows_from(body_line), layout, may_be_short, report.notes)
+        table = Table(layout, columns, on_lines(lines))
+        _note_line_breaks(table, report.notes)
+    graph = table_graph(table, options, report)
+    if options.get("comments") is None:
+        _check_comments(content, start, table, graph, report)
+    if konect:
+        report.format = "KONECT"
+        graph.undirected = konect[1] in ("sym", "undirected")
+        if not layout.header:
+            meanings = {"column_3": "weight", "column_4": "timestamp"}
+            graph.properties = [(meanings.get(name, name), values) for name, values in graph.properties]
+    _apply_snap_preamble([line for _, line in preamble], graph, report)
+    _note_size_line(graph, report)
+    return graph
+
+
+def _offset(content: bytes, line: int) -> int:
+    offset = 0
+    for _ in range(line - 1):
+        if not (offset := content.find(b"\n", offset) + 1):
+            return len(content)
+    return offset
+
+
+def _top_lines(
+    content: bytes, first_line: int, comments: bool
+) -> tuple[list[tuple[int, str]], list[tuple[int, str]]]:
+    """The comments above the table, and its first lines."""
+    preamble: list[tuple[int, str]] = []
+    top: list[tuple[int, str]] = []
+    for number, line in text_lines(content, _offset(content, first_line), first_line):
+        if comments and is_comment(line):
+            if not top:
+                preamble.append((number, line.strip()))
+        elif line.strip():
+            top.append((number, line))
+            if len(top) == SAMPLE_ROWS:
+                break
+    if not top and preamble:
+        raise InputError("it has only comments. If its ids begin with # or %, turn the option comments off.")
+    if not top:
+        raise InputError(f"it has nothing after line {first_line - 1}.")
+    return preamble, top
+
+
+def _commented_header(
+    preamble: list[tuple[int, str]], sample: list[Row], delimiter: str, options: ReadOptions
+) -> Layout | None:
+    """SNAP and NumPy write the header as a comment."""
+    if options.get("header") is False or named_ends(sample[0].cells):
+        return None
+    wanted = {options.get("source"), options.get("target")}
+    for number, line in reversed(preamble[-5:]):
+        # A spreadsheet heads its column of row numbers with a bare #.
+        for text, mark in ((line.lstrip("#% \t"), delimiter), (line, delimiter), (line.lstrip("#% "), " ")):
+            cells = [cell.strip(' "') for cell in (text.split() if mark == " " else text.split(mark))]
+            if len(cells) != len(sample[0].cells) or cells[0] in ("# ", "%"):
+                continue
+            is_prose = mark == " " and any(word.islower() and word == "to" for word in cells[2:])
+            if (named_ends(cells) and not is_prose) or any(c in wanted and not c.isdigit() for c in cells):
+                return Layout(Row(number, cells), sample)
+    return None
+
+
+def _note_line_breaks(table: Table, notes: list[str]) -> None:
+    """Two stray quotes swallow the rows between them, and are still valid CSV."""
+    for column in table.columns:
+        if rows := [row for row, cell in enumerate(column.tolist()) if "\n" in cell]:
+            notes.append(f"A quoted cell runs over several lines, from {table.place(rows[0])}.")
+            return
+
+
+def _check_comments(content: bytes, start: int, table: Table, graph: ParsedGraph, report: ReadReport) -> None:
+    """Hashtags as ids would lose every row that starts with one."""
+    if content.find(b"#", start) < 0 and content.find(b"%", start) < 0:
+        return
+    ends = [column for column in (graph.sources, graph.targets) if column.dtype == object]
+    marks = {name[:1].encode() for column in ends for name in set(column)} & {b"#", b"%"}
+    separator = None if report.delimiter == " " else str(report.delimiter).encode()
+    header_line = table.layout.header.line if table.layout.header else 0
+    among_rows = []
+    for comment in COMMENT_LINE.finditer(content, _offset(content, header_line + 1)):
+        text = comment[0].strip()
+        if text[:1] in marks and text[1:2].strip() and len(text.split(separator)) == len(table.columns):
+            raise InputError(
+                f"line {line_at(content, comment.start())} could be a comment or an edge, as some ids begin with"
+                f" {text[:1].decode()}. Turn the option comments off to keep such lines, or on to drop them."
+            )
+        if comment.start() >= start:
+            among_rows.append(comment.start())
+    if among_rows:
+        report.notes.append(
+            f"{counted(len(among_rows), 'line')} among the rows began with # or % and counted as comments,"
+            f" from line {line_at(content, among_rows[0])}."
+        )
+
+
+def _apply_snap_preamble(preamble: list[str], graph: ParsedGraph, report: ReadReport) -> None:
+    for line in preamble:
+        if _SNAP_UNDIRECTED.match(line):
+            graph.undirected = True
+        if count := _SNAP_COUNT.match(line):
+            report.format = "SNAP"
+            if int(count[1]) > len(graph.sources):
+                report.notes.append(f"A comment promises {int(count[1]):,} edges: the file may be cut off.")
+
+
+def _note_size_line(graph: ParsedGraph, report: ReadReport) -> None:
+    sources, targets = graph.sources, graph.targets
+    if report.header or len(sources) < 4 or not sources.dtype == targets.dtype == np.int64:
+        return
+    if targets[0] == len(sources) - 1 and 0 <= sources[0] - max(sources[1:].max(), targets[1:].max()) <= 1:
+        report.notes.append(
+            "The first row was read as an edge, but could be the counts of vertices and edges."
+            " If so, give the option skip."
+        )

@@ -1,0 +1,142 @@
+"""Matrix Market files. The entry in row i and column j is an edge from i to j, counting from 1."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from condtruss.database.errors import InputError
+from condtruss.loader.cell_types import typed_cells
+from condtruss.loader.edge_list import ReadReport, counted
+from condtruss.loader.formats.plain_columns import plain_columns
+from condtruss.loader.formats.rows import Row, split_rows, text_lines
+from condtruss.loader.limits import check_line_lengths, check_vertex_count
+from condtruss.loader.parsed import Column, ParsedGraph, Place, Properties, objects, shown
+from condtruss.loader.read_options import ReadOptions
+
+_BANNER = re.compile(
+    rb"(?i)\s*%+ *MatrixMarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|complex|pattern)"
+    rb"\s+(general|symmetric|skew-symmetric|hermitian)\b"
+)
+_VALUE_NAMES = {"pattern": [], "complex": ["weight", "imaginary"]}
+_NEGATED_IN_THE_MIRROR = {"skew-symmetric": ("weight", "imaginary"), "hermitian": ("imaginary",)}
+
+
+def read(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGraph:
+    check_line_lengths(content)
+    if not (banner := _BANNER.match(content)):
+        raise InputError(
+            "line 1 is not a banner like '%%MatrixMarket matrix coordinate real general'."
+            " For a plain list of edges, give the option format as csv."
+        )
+    storage, field, symmetry = (word.decode().lower() for word in banner.groups())
+    is_dense = storage == "array"
+
+    def rows() -> Iterator[Row]:
+        return split_rows(text_lines(content), " ")
+
+    def place(entry: int) -> str:
+        return f"line {next(islice(rows(), entry + 1, None)).line}"
+
+    size = next(rows(), Row(1, []))
+    if len(size.cells) != 3 - is_dense or not all(re.fullmatch("[0-9]{1,18}", cell) for cell in size.cells):
+        raise InputError(f"line {size.line} does not give the size of the matrix.")
+    order, width, *promised = map(int, size.cells)
+    check_square(order, width)
+    names = _VALUE_NAMES.get(field, ["weight"])
+    columns = _entries(content, size.line, len(names) + (0 if is_dense else 2))
+    above = int(symmetry == "skew-symmetric")
+    full = order * order if symmetry == "general" else (order - above) * (order - above + 1) // 2
+    wanted = full if is_dense else promised[0]
+    if (found := len(columns[0]) if columns else 0) != wanted:
+        raise InputError(
+            f"line {size.line} promises {counted(wanted, 'entry', 'entries')}, but {found:,} follow."
+        )
+
+    if is_dense:  # column by column, and of a symmetric matrix only the lower triangle
+        targets, sources = (
+            np.divmod(np.arange(full), order) if symmetry == "general" else np.triu_indices(order, above)
+        )
+        sources, targets = sources + 1, targets + 1
+    else:
+        sources, targets = (_indices(column, order, place) for column in columns[:2])
+    values = columns[len(columns) - len(names) :]
+    properties = [(name, _numbers(cells, name, place)) for name, cells in zip(names, values, strict=True)]
+    graph = ParsedGraph(sources, targets, properties, place, symmetry == "symmetric", np.arange(1, order + 1))
+    zero = np.logical_and.reduce([(numbers == 0).to_numpy() for _, numbers in properties]) if names else False
+    if is_dense:
+        graph.sources, graph.targets = sources[~zero], targets[~zero]
+        graph.properties = [(name, numbers[~zero].reset_index(drop=True)) for name, numbers in properties]
+    else:
+        note_stored_zeros(int(np.sum(zero)), report.notes)
+    if symmetry in _NEGATED_IN_THE_MIRROR and options.get("undirected") is None:
+        _mirror(graph, _NEGATED_IN_THE_MIRROR[symmetry])
+        report.notes.append(f"The matrix is {symmetry}, so each entry off the diagonal gives both arcs.")
+    return graph
+
+
+def check_square(rows: int, columns: int) -> None:
+    if rows != columns:
+        raise InputError(f"the matrix is {rows:,} by {columns:,}, and a graph's matrix is square.")
+    check_vertex_count(rows)
+
+
+def note_stored_zeros(count: int, notes: list[str]) -> None:
+    if count:
+        notes.append(f"Kept {counted(count, 'stored zero')} as edges of weight 0.")
+
+
+def _entries(content: bytes, size_line: int, width: int) -> list[Column]:
+    start = sum(len(line.encode()) + 1 for _, line in islice(text_lines(content), size_line))
+    if (columns := plain_columns(content, start, " ", width)) is not None:
+        return columns
+    cells = []
+    for line, row in split_rows(text_lines(content, start, size_line + 1), " "):
+        if len(row) != width:
+            raise InputError(
+                f"line {line} has {counted(len(row), 'number')}, but the banner calls for {width}."
+            )
+        cells += row
+    return [objects(cells[column::width]) for column in range(width)]
+
+
+def _indices(column: Column, order: int, place: Place) -> Column:
+    numbers = column
+    if column.dtype == object:
+        numbers = np.array(
+            [int(cell) if re.fullmatch("[0-9]{1,18}", cell) else 0 for cell in column], np.int64
+        )
+    if (outside := (numbers < 1) | (numbers > order)).any():
+        entry = int(outside.argmax())
+        raise InputError(
+            f"{place(entry)} has {shown(column[entry])} where an index from 1 to {order} belongs."
+        )
+    return numbers
+
+
+def _numbers(cells: Column, name: str, place: Place) -> "pd.Series[float]":
+    numbers = typed_cells(cells, name, [], " ")
+    if numbers.dtype.kind in "if":
+        return numbers
+    for entry, cell in enumerate(cells):
+        try:
+            float(cell)
+        except ValueError:
+            raise InputError(f"{place(entry)} has {shown(cell)} where a number belongs.") from None
+    return pd.Series(cells.astype(np.float64))  # the banner says that these are machine numbers
+
+
+def _mirror(graph: ParsedGraph, negated: tuple[str, ...]) -> None:
+    off = graph.sources != graph.targets
+    graph.sources, graph.targets = (
+        np.concatenate([graph.sources, graph.targets[off]]),
+        np.concatenate([graph.targets, graph.sources[off]]),
+    )
+    mirrored: Properties = []
+    for name, values in graph.properties:
+        mirrored.append(
+            (name, pd.concat([values, -values[off] if name in negated else values[off]], ignore_index=True))
+        )
+    graph.properties = mirrored
