@@ -64,7 +64,7 @@ def _checked_uri(uri: object) -> str:
     """The URI without surrounding spaces. No error repeats it, since it may hold a password."""
     if not isinstance(uri, str):
         raise InputError(f"The database URI must be text, not {type(uri).__name__}.")
-    if "@" in uri:
+    if "@" in uri or "password=" in uri.lower():
         raise InputError(
             "The database URI holds a user name or password: give these in NEO4J_USERNAME and NEO4J_PASSWORD."
         )
@@ -75,6 +75,6 @@ def _checked_uri(uri: object) -> str:
         is_valid = False
     if not is_valid:
         raise InputError(
-            f"The database URI must look like neo4j://HOST:PORT, with one of the schemes {', '.join(_SCHEMES)}."
+            f"The database URI must look like neo4j://HOST:PORT; the schemes are {', '.join(_SCHEMES)}."
         )
     return uri.strip()

@@ -71,7 +71,7 @@ def running_container():
 
     testcontainers_config.ryuk_disabled = True  # its clean-up container listens on every interface
     password = secrets.token_hex(16)
-    container = Neo4jContainer(f"neo4j:{VERSION}-community", username="neo4j", password=password)
+    container = Neo4jContainer(f"neo4j:{VERSION}", username="neo4j", password=password)
     container.ports = {container.port: (LOOPBACK, None)}
     for setting, value in {**SMALL, **release(VERSION).no_telemetry}.items():
         container.with_env(image_variable(setting), value)

@@ -1,4 +1,4 @@
-"""The local server's neo4j.conf: defaults sized to the machine, the user's overrides, and fixed safeguards."""
+"""The local server's neo4j.conf: defaults sized to the machine, overrides, and fixed safeguards."""
 
 import re
 from collections.abc import Mapping
