@@ -36,7 +36,8 @@ def answer_page(
     if len(keys) <= _WHOLE_VERTICES and len(arcs) <= _WHOLE_ARCS:
         drawn = np.arange(len(keys))
     else:
-        drawn = tightest_part(numbered, in_query, _PART_VERTICES, _PART_ARCS)
+        room = min(_WHOLE_VERTICES, max(_PART_VERTICES, 3 * len(in_query)))
+        drawn = tightest_part(numbered, in_query, room, _PART_ARCS)
     data = {
         "query": names,
         # Levels and keys go as text because a script's numbers hold only 53 bits.

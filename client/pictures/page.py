@@ -4,6 +4,7 @@ import base64
 import hashlib
 import html
 import json
+from collections.abc import Mapping
 from importlib import resources
 from string import Template
 from typing import Literal
@@ -14,7 +15,7 @@ _SHARED_SCRIPTS = ("text.js", "graph.js", "heatmap.js")
 _SCRIPTS = {"answer": ("layout.js", "answer.js"), "summary": ("summary.js",)}
 
 
-def page(picture: Literal["answer", "summary"], title: str, data: dict[str, object]) -> str:
+def page(picture: Literal["answer", "summary"], title: str, data: Mapping[str, object]) -> str:
     """The page whose script draws `data`. Its policy runs only our own code and allows no request."""
     library = f"/*\n{_asset('d3-LICENSE.txt')}*/\n{_asset('d3-7.9.2.min.js')}"
     script = "\n".join(['"use strict";', *map(_asset, _SHARED_SCRIPTS + _SCRIPTS[picture])])

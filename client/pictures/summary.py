@@ -5,11 +5,11 @@ import pandas as pd
 
 from condtruss.pictures.page import page
 
-_MOST_SUPERNODES = 400
+_MOST_SUPERNODES = 2500
 
 
 def summary_page(*, title: str, supernodes: pd.DataFrame, superedges: pd.DataFrame) -> str:
-    """A page that draws a summary graph, or the largest supernode of each level when it is large.
+    """A page that draws a summary graph, or the largest supernodes of each level when it is large.
 
     `supernodes` has the columns id, kc, kf and arcs. `superedges` has source and target (ids), kc and kf.
     """
@@ -33,8 +33,7 @@ def summary_page(*, title: str, supernodes: pd.DataFrame, superedges: pd.DataFra
 
 
 def _most_telling(supernodes: pd.DataFrame) -> pd.DataFrame:
-    """All of them, or one a level. Size alone would leave out the high levels, which are small but tight."""
+    """Each level's largest, then its second, and so on. Size alone would leave out the small, high levels."""
     largest_first = supernodes.sort_values(["arcs", "id"], ascending=[False, True])
-    if len(supernodes) <= _MOST_SUPERNODES:
-        return largest_first
-    return largest_first.drop_duplicates(["kc", "kf"]).head(_MOST_SUPERNODES)
+    place_in_level = largest_first.groupby(["kc", "kf"]).cumcount().to_numpy()
+    return largest_first.iloc[np.argsort(place_in_level, kind="stable")[:_MOST_SUPERNODES]]

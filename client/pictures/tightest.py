@@ -25,7 +25,7 @@ class NumberedArcs(NamedTuple):
 def tightest_part(arcs: NumberedArcs, query: Numbers, most_vertices: int, most_arcs: int) -> Numbers:
     """The query, a shortest path from each of its vertices to the tightest arcs, and the part around those.
 
-    The query is kept first and the paths next, so `most_arcs` limits only the part around them.
+    The query takes up to half of `most_vertices` and the paths come next. `most_arcs` limits only the rest.
     """
     query = query[: most_vertices // 2]
     centre = _centre(arcs, query)

@@ -2,7 +2,7 @@
 
 const LABEL_HEIGHT = 22;
 const ARROW = { length: 7, halfWidth: 2.4 };
-const MOST_SWATCHES = 6;
+const MOST_SWATCHES = 5;
 const MOST_LISTED_LEVELS = 6;
 
 function sizeInWords({ vertices, arcs }) {
@@ -14,7 +14,7 @@ function labelledVertices() {
   const ruler = document.createElement("canvas").getContext("2d");
   const { fontFamily } = getComputedStyle(document.body);
   return data.vertices.map(([name, outgoing, incoming]) => {
-    const label = readable(name, 36);
+    const label = readableName(name, 36);
     ruler.font = `${query.has(name) ? 700 : 400} 13px ${fontFamily}`;
     return {
       name,
@@ -22,7 +22,7 @@ function labelledVertices() {
       kind: query.has(name) ? "query" : "",
       width: Math.max(30, Math.ceil(ruler.measureText(label).width) + 16),
       height: LABEL_HEIGHT,
-      tooltip: [readable(name, 400), `${counted(outgoing, "arc")} out, ${thousands(incoming)} in`],
+      tooltip: [readableName(name, 400), `${counted(outgoing, "arc")} out, ${thousands(incoming)} in`],
     };
   });
 }
@@ -69,7 +69,10 @@ function drawAnswer() {
     target: nodes[target],
     trussness,
     isMutual: present.has(`${target},${source}`),
-    tooltip: [[source, target].map((end) => readable(nodes[end].name, 100)).join(" \u2192 "), `trussness ${trussness}`],
+    tooltip: [
+      [source, target].map((end) => readableName(nodes[end].name, 100)).join(" \u2192 "),
+      `trussness ${trussness}`,
+    ],
   }));
   layOut(nodes, links.filter((link) => !link.isMutual || link.source.name < link.target.name));
   const ranges = trussnessRanges(links);
@@ -77,7 +80,7 @@ function drawAnswer() {
     link.path = arrow(link, link.isMutual);
     link.colour = ranges.find((range) => link.trussness <= range.to).colour;
   }
-  d3.select("#graph").style("--line-width", links.length > 300 ? 0.7 : 1);
+  d3.select("#graph").style("--line-width", links.length > 120 ? 0.75 : 1);
   const singleOut = drawGraph({
     nodes,
     links: d3.sort(links, (link) => link.trussness),
@@ -87,7 +90,8 @@ function drawAnswer() {
 }
 
 function drawLegend(ranges, singleOut) {
-  const legend = writeSection("#legend", "Trussness", `The highest kf that an arc reaches at kc ${data.level.kc}.`);
+  const caption = `The highest kf that an arc reaches at kc\u00a0${data.level.kc}.`;
+  const legend = writeSection("#legend", "Trussness", caption);
   legend
     .append("div")
     .attr("class", "swatches")
@@ -99,7 +103,7 @@ function drawLegend(ranges, singleOut) {
     .on("pointerleave", () => singleOut())
     .append("span")
     .text(({ from, to }) => (from === to ? from : `${from}\u2013${to}`));
-  legend.append("p").append("mark").text("query vertex");
+  legend.append("div").append("mark").text("query vertex");
 }
 
 function drawSizes() {
@@ -116,13 +120,17 @@ function drawSizes() {
   const section = writeSection("#levels", "Size at each level", caption);
   if (!cells.length) return;
   drawHeatMap(section, cells, "vertices", data.level);
+  listTightestLevels(cells);
+}
 
+function listTightestLevels(cells) {
   const present = new Set(cells.map(({ kc, kf }) => `${kc},${kf}`));
-  const tightest = cells.filter(({ kc, kf }) => !present.has(`${kc + 1},${kf}`) && !present.has(`${kc},${kf + 1}`));
-  const listed = d3.sort(tightest, (cell) => -cell.kc - cell.kf, (cell) => -cell.kc).slice(0, MOST_LISTED_LEVELS);
-  const table = section.append("table");
-  table.append("tr").selectAll("th").data(["tightest: kc", "kf", "vertices", "arcs"]).join("th").text(String);
-  for (const { kc, kf, size, arcs } of listed) {
+  const isDominated = ({ kc, kf }) => present.has(`${kc + 1},${kf}`) || present.has(`${kc},${kf + 1}`);
+  const tightest = cells.filter((cell) => !isDominated(cell));
+  const listed = d3.sort(tightest, (cell) => -cell.kc - cell.kf, (cell) => -cell.kc);
+  const table = writeSection("#tightest", "Tightest levels").append("table");
+  table.append("tr").selectAll("th").data(["kc", "kf", "vertices", "arcs"]).join("th").text(String);
+  for (const { kc, kf, size, arcs } of listed.slice(0, MOST_LISTED_LEVELS)) {
     table.append("tr").selectAll("td").data([kc, kf, size, arcs]).join("td").text(thousands);
   }
 }
@@ -136,7 +144,7 @@ function answerNote() {
   return `Too large to draw whole. This is its tightest part, with ${query}: ${drawn}.`;
 }
 
-const named = data.query.slice(0, 5).map((name) => readable(name, 36)).join(", ");
+const named = data.query.slice(0, 5).map((name) => readableName(name, 36)).join(", ");
 writeHeader(
   [
     `Query ${named}${data.query.length > 5 ? ` and ${thousands(data.query.length - 5)} more` : ""}`,

@@ -103,6 +103,8 @@ function addZoom(svg, scene) {
   // Where the page itself scrolls, as in a notebook, the wheel alone must keep scrolling it.
   const scrolls = () => window !== top || document.body.scrollHeight > innerHeight;
   zoom.filter((event) => (event.type === "wheel" ? event.ctrlKey || !scrolls() : !event.button));
+  // A pinch arrives as many small steps with Ctrl held, and a wheel as a few large ones.
+  zoom.wheelDelta(({ deltaY }) => Math.max(-0.25, Math.min(0.25, -deltaY / 60)));
   svg.call(zoom);
 
   function frame(nodes) {
@@ -131,7 +133,10 @@ function boxAround(nodes) {
   return { x: left, y: upper, width: right - left, height: lower - upper };
 }
 
-/** The room that a layout should fill. Two fixed shapes keep it the same from one window to the next. */
+/** The room that a layout should fill. It goes in coarse steps, so that like windows get the same picture. */
 function stageShape() {
-  return matchMedia("(0px < width <= 700px)").matches ? { width: 440, height: 600 } : { width: 900, height: 640 };
+  const room = document.getElementById("graph").getBoundingClientRect();
+  // A frame that is still hidden has no size.
+  const step = (size, most) => (size ? Math.min(most, Math.max(400, 100 * Math.round(size / 100))) : most);
+  return { width: step(room.width, 900), height: step(room.height, 600) };
 }

@@ -53,11 +53,14 @@ function spread(nodes, { width, height }) {
       return room ? d3.polygonCentroid(room) : point;
     });
   }
-  const across = d3.scaleLinear(d3.extent(points, (point) => point[0]), [0, 1]);
-  const down = d3.scaleLinear(d3.extent(points, (point) => point[1]), [0, 1]);
+  const across = d3.scaleLinear(d3.extent(points, (point) => point[0]), [-1, 1]);
+  const down = d3.scaleLinear(d3.extent(points, (point) => point[1]), [-1, 1]);
+  // Round the corners, or the lines between the nodes along a side would lie on top of each other.
+  const rounded = (along, aside) => along * Math.sqrt(1 - 0.4 * aside ** 2);
   nodes.forEach((node, place) => {
-    node.x = node.width / 2 + across(points[place][0]) * (width - node.width);
-    node.y = node.height / 2 + down(points[place][1]) * (height - node.height);
+    const [u, v] = [across(points[place][0]), down(points[place][1])];
+    node.x = (width + rounded(u, v) * (width - node.width)) / 2;
+    node.y = (height + rounded(v, u) * (height - node.height)) / 2;
   });
 }
 

@@ -1,6 +1,6 @@
-// The summary graph's page: each supernode at its level, with an area that follows its arcs.
+// The summary graph's page: each supernode at its level, larger when it has more arcs.
 
-const SUPERNODE_RADII = [3, 17];
+const LARGEST_RADIUS = 20;
 
 function drawSummary() {
   const nodes = data.supernodes.map(([id, kc, kf, arcs]) => ({
@@ -14,20 +14,10 @@ function drawSummary() {
   const { width, height } = stageShape();
   const x = d3.scaleLinear([-0.7, d3.max(nodes, (node) => node.kc) + 0.7], [0, width]);
   const y = d3.scaleLinear([-0.7, d3.max(nodes, (node) => node.kf) + 0.7], [height, 0]);
-  const radius = d3.scaleSqrt([0, d3.max(nodes, (node) => node.arcs)], SUPERNODE_RADII);
+  gatherAtLevels(nodes, x, y);
   const highest = d3.max(nodes, (node) => node.kc + node.kf) || 1;
   const colour = ({ kc, kf }) => blend("--loose", "--tight", (kc + kf) / highest);
-  for (const node of nodes) {
-    const size = 2 * radius(node.arcs);
-    Object.assign(node, { x: x(node.kc), y: y(node.kf), width: size, height: size, colour: colour(node) });
-  }
-  // Supernodes of one level push each other aside.
-  d3.forceSimulation(nodes)
-    .force("kc", d3.forceX((node) => x(node.kc)))
-    .force("kf", d3.forceY((node) => y(node.kf)))
-    .force("apart", d3.forceCollide((node) => node.width / 2 + 1))
-    .stop()
-    .tick(200);
+  for (const node of nodes) node.colour = colour(node);
 
   const links = data.superedges.map(([source, target, kc, kf]) => ({
     source: nodes[source],
@@ -36,8 +26,26 @@ function drawSummary() {
     colour: colour({ kc, kf }),
     tooltip: [`Superedge ${nodes[source].id} \u2013 ${nodes[target].id}`, `kc ${kc}, kf ${kf}`],
   }));
+  d3.select("#graph").style("--line-width", nodes.length > 400 ? 0.6 : 1.2);
   drawGraph({ nodes, links, matches: matchesIdOrLevel, backdrop: (group) => drawGrid(group, x, y) });
   d3.select("#search").attr("placeholder", "Id, or level as 2,5");
+}
+
+/** Pack each level's circles around its place. In a crowd all but the largest shrink, to stay near it. */
+function gatherAtLevels(nodes, x, y) {
+  const [across, up] = [x(1) - x(0), y(0) - y(1)];
+  const largest = Math.min(LARGEST_RADIUS, Math.max(5, 0.45 * Math.min(across, up)));
+  const radius = d3.scalePow([0, d3.max(nodes, (node) => node.arcs)], [largest / 5, largest]).exponent(0.3);
+  for (const crowd of d3.group(nodes, ({ kc, kf }) => `${kc},${kf}`).values()) {
+    const share = 0.4 * Math.sqrt((across * up) / crowd.length);
+    const circles = crowd.map(({ arcs }, place) => ({ r: Math.min(radius(arcs), place ? share : largest) }));
+    d3.packSiblings(circles).forEach((circle, place) => {
+      const node = crowd[place];
+      node.x = x(node.kc) + circle.x;
+      node.y = y(node.kf) + circle.y;
+      node.width = node.height = 1.85 * circle.r;
+    });
+  }
 }
 
 function matchesIdOrLevel(node, text) {
@@ -60,9 +68,9 @@ function summaryNote() {
   const drawn = data.supernodes.length;
   if (!drawn) return "The summary graph is empty.";
   if (drawn === data.total.supernodes) return "";
-  const levels = drawn < data.levels.length ? `${drawn} of the ${thousands(data.levels.length)} levels` : "each level";
+  const levels = drawn < data.levels.length ? `${thousands(drawn)} of its levels` : "each level";
   const size = summarySize(drawn, data.superedges.length);
-  return `Too large to draw whole. This is the largest supernode of ${levels}: ${size}.`;
+  return `Too large to draw whole. These are the largest supernodes of ${levels}: ${size}.`;
 }
 
 writeHeader([summarySize(data.total.supernodes, data.total.superedges)], summaryNote());
@@ -80,7 +88,8 @@ if (data.supernodes.length) {
     size: arcs,
     tooltip: `${counted(arcs, "arc")} in ${counted(supernodes, "supernode")}`,
   }));
-  drawHeatMap(writeSection("#levels", "Arcs at each level", "Over all supernodes, drawn or not."), cells, "arcs");
+  const section = writeSection("#levels", "Arcs at each level", "Over all supernodes, drawn or not.");
+  drawHeatMap(section, cells, "arcs");
 } else {
   document.body.classList.add("nothing");
 }

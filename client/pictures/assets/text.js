@@ -9,12 +9,16 @@ function counted(count, one, many = `${one}s`) {
 
 /** The text with control characters spelled out, and cut in the middle to at most `most` characters. */
 function readable(text, most) {
-  if (text.trim() === "") text = `"${text}"`;
   const unseen = /[\p{Cc}\p{Cs}\u2028-\u202e\u2066-\u2069]/gu;
   const letters = [...text.replace(unseen, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, "0")}`)];
   if (letters.length <= most) return letters.join("");
   const head = Math.floor(most / 2);
   return [...letters.slice(0, head), "\u2026", ...letters.slice(head + 1 - most)].join("");
+}
+
+/** A vertex's name, in quotes when it is empty or its ends could not be seen. */
+function readableName(name, most) {
+  return readable(name && name === name.trim() ? name : `"${name}"`, most);
 }
 
 function writeHeader(facts, note) {
@@ -26,7 +30,7 @@ function writeHeader(facts, note) {
 function writeSection(id, heading, caption) {
   const section = d3.select(id);
   section.append("h2").text(heading);
-  section.append("p").text(caption);
+  if (caption) section.append("p").text(caption);
   return section;
 }
 
@@ -46,5 +50,5 @@ function hideTooltip() {
 
 /** A colour between two of the style's own, so that it follows the light or dark theme. */
 function blend(from, to, share) {
-  return `color-mix(in oklab, var(${from}), var(${to}) ${Math.round(100 * share)}%)`;
+  return `color-mix(in oklch, var(${from}), var(${to}) ${Math.round(100 * share)}%)`;
 }
