@@ -1,13 +1,12 @@
 """Types for columns of text. A column becomes numbers, booleans or times only when nothing is lost."""
 
 import re
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from condtruss.loader.ids import integer_id
+from condtruss.loader.numerals import NUMBER, NumberStyle, numbers
 from condtruss.loader.parsed import Column, shown
 
 MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "nat", "\\n", "-", "?"})
@@ -15,38 +14,20 @@ ISO_TIME = re.compile(
     r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,9})?)?(Z|[+-]\d\d:?\d\d)?)?", re.ASCII
 )
 
-_NUMBER = re.compile(
-    r"[+-]?(?:(?:0|[1-9]\d*)(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,3})?|[+-]?inf(?:inity)?", re.A | re.I
-)
-_GROUPED_BY_COMMAS = re.compile(r"-?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?")
-_GROUPED_BY_POINTS = re.compile(r"-?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d+)?")
-_GROUPED_BY_SPACES = re.compile(r"-?[1-9]\d{0,2}(?:[\xa0\u202f'\u2019]\d{3})+(?:[.,]\d+)?")
-_THOUSANDS_OR_FRACTION = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
-_EXACT_DIGITS = 15
+_YEAR_FIRST = re.compile(r"\d{4}/\d\d/\d\d(?: [\d:]+)?")
+_LIKE_A_NUMBER_OR_DATE = re.compile(r"[-+]?\d[\d.,/: -]*|\d\d?[ -]\w{3}[ -]\d+")
+_PLAIN_STYLE = NumberStyle()
 
 
-def exact_float(text: str) -> float | None:
-    """The float that a number spells, or None if it would drop some of the digits."""
-    number = float(text)
-    if len(text) <= _EXACT_DIGITS and "e" not in text.lower():
-        return number
-    if repr(number) == text:
-        return number
-    try:
-        written = Decimal(text)
-        digits = len(written.normalize().as_tuple().digits)
-    except ArithmeticError:
-        return None
-    return number if Decimal(f"{number:.{digits - 1}e}") == written else None
-
-
-def typed_cells(cells: Column, name: str, notes: list[str], delimiter: str | None = None) -> "pd.Series[Any]":
-    """Type a column of text, where '' is missing. The delimiter tells how to take a comma in a number."""
+def typed_cells(
+    cells: Column, name: str, notes: list[str], style: NumberStyle = _PLAIN_STYLE
+) -> "pd.Series[Any]":
+    """Type a column of text, where '' is missing."""
     if cells.dtype != object:
         return pd.Series(cells, copy=False)
     codes, distinct = pd.factorize(cells)
     present = np.array([len(text) > 4 or text.lower() not in MISSING for text in distinct], dtype=bool)
-    values = _typed(distinct[present].tolist(), name, notes, delimiter) if present.any() else None
+    values = _typed(distinct[present].tolist(), name, notes, style) if present.any() else None
     if values is None:
         present = distinct != ""
         values = pd.Series(distinct[present], dtype="str")
@@ -60,59 +41,27 @@ def spread(values: "pd.Series[Any]", positions: Column) -> "pd.Series[Any]":
     return pd.Series(values.array.take(positions, allow_fill=True))
 
 
-def _typed(texts: list[str], name: str, notes: list[str], delimiter: str | None) -> "pd.Series[Any] | None":
+def _typed(texts: list[str], name: str, notes: list[str], style: NumberStyle) -> "pd.Series[Any] | None":
     if all(text.lower() in ("true", "false") for text in texts):
         return pd.Series([text.lower() == "true" for text in texts])
-    if all(map(ISO_TIME.fullmatch, texts)):
-        return _times(texts)
-    if delimiter == ";" and _is_ambiguous(texts, "."):
-        notes.append(f"In {shown(name)}, a point is taken as a decimal point, not as a mark of thousands.")
-    if (numbers := _numbers(texts)) is not None:
-        return numbers
-    if (numbers := _local_numbers(texts, name, notes, delimiter)) is not None:
-        return numbers
+    if all(map(_YEAR_FIRST.fullmatch, texts)):
+        texts = [text.replace("/", "-") for text in texts]
+    values = _times(texts) if all(map(ISO_TIME.fullmatch, texts)) else numbers(texts, style)
     sample = texts[:1000]
-    if sum(bool(re.fullmatch(r"[-+]?[\d.,]+", text)) for text in sample) * 2 > len(sample):
-        odd = next((text for text in texts if not _NUMBER.fullmatch(text)), max(texts, key=len))
-        notes.append(f"{shown(name)} stays text, to keep {shown(odd)} as it is written.")
-    return None
-
-
-def _numbers(texts: list[str]) -> "pd.Series[Any] | None":
-    if not all(map(_NUMBER.fullmatch, texts)):
-        return None
-    if all(text.lstrip("+-").isdigit() for text in texts):
-        # A plus sign is part of a telephone number, but not of a signed weight.
-        integers = [integer_id(text.removeprefix("+") if len(text) < 6 else text) for text in texts]
-        return None if None in integers else pd.Series(integers, dtype="int64")
-    floats = list(map(exact_float, texts))
-    return None if None in floats else pd.Series(floats, dtype="float64")
-
-
-def _is_ambiguous(texts: list[str], mark: str) -> bool:
-    marked = [text for text in texts if mark in text]
-    return bool(marked) and all(map(_THOUSANDS_OR_FRACTION.fullmatch, marked))
-
-
-def _local_numbers(
-    texts: list[str], name: str, notes: list[str], delimiter: str | None
-) -> "pd.Series[Any] | None":
-    """Numbers with decimal commas or marks of thousands, where only one reading fits."""
-    if not all(re.fullmatch(r"[-+\d.,eE\xa0\u202f'\u2019]+", text) for text in texts):
-        return None
-    texts = [re.sub(r"[^-\d.,]", "", text) if _GROUPED_BY_SPACES.fullmatch(text) else text for text in texts]
-    if not any("," in text for text in texts):
-        return _numbers(texts)
-    comma_numbers = None
-    if delimiter not in (",", None) and all("." not in t or _GROUPED_BY_POINTS.fullmatch(t) for t in texts):
-        comma_numbers = _numbers([text.replace(".", "").replace(",", ".") for text in texts])
-    if comma_numbers is not None and (delimiter == ";" or not _is_ambiguous(texts, ",")):
-        notes.append(f"In {shown(name)}, a comma is taken as a decimal comma.")
-        return comma_numbers
-    is_grouped = all("," not in text or _GROUPED_BY_COMMAS.fullmatch(text) for text in texts)
-    if is_grouped and any("." in text for text in texts) and comma_numbers is None:
-        return _numbers([text.replace(",", "") for text in texts])
-    return None
+    if values is None and sum(bool(_LIKE_A_NUMBER_OR_DATE.fullmatch(text)) for text in sample) * 2 > len(
+        sample
+    ):
+        odd = next((text for text in texts if not NUMBER.fullmatch(text)), max(texts, key=len))
+        notes.append(f"{shown(name)} stays text, as {shown(odd)} has no sure reading as a number or date.")
+    elif values is not None and style != _PLAIN_STYLE:
+        marked = (
+            row
+            for row, text in enumerate(sample)
+            if "," in text or ("." in text and style.point != "decimal")
+        )
+        if (row := next(marked, None)) is not None:
+            notes.append(f"In {shown(name)}, {shown(texts[row])} is read as {values.iloc[row]}.")
+    return values
 
 
 def _times(texts: list[str]) -> "pd.Series[Any] | None":

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from condtruss.database.terminal import printable
+
 _DELIMITER_NAMES = {" ": "spaces", "\t": "tabs", ",": "commas", ";": "semicolons", "|": "pipes"}
 
 
@@ -51,7 +53,7 @@ class ReadReport:
             f"Found {counted(self.edges, 'edge')} and {counted(self.vertices, 'vertex', 'vertices')};"
             f" kept {counted(self.loops, 'self-loop')} and merged {counted(self.repeats, 'repeated row')}."
         )
-        return lines
+        return [printable(line) for line in lines]
 
 
 @dataclass

@@ -8,6 +8,7 @@ import pandas as pd
 
 from condtruss.database.errors import InputError
 from condtruss.loader.ids import MAX_ID_BYTES, integer_id
+from condtruss.loader.numerals import NUMBER
 from condtruss.loader.parsed import Column, ParsedGraph, Place, objects, shown
 from condtruss.loader.properties import is_storable
 
@@ -78,11 +79,13 @@ def unified_ids(graph: ParsedGraph, notes: list[str]) -> tuple[list[Column], Col
             raise InputError(
                 f"an id on {place_of(code)} takes {size:,} bytes; the limit is {MAX_ID_BYTES:,}."
             )
-    if integers.count(None) * 2 <= len(integers):
-        code = integers.index(None)
+    code = integers.index(None)
+    if integers.count(None) * 2 <= len(integers) or NUMBER.fullmatch(names[code]):
         notes.append(
             f"All ids are text, because {shown(names[code])} on {place_of(code)} is no plain integer."
         )
+    if "" in names:
+        notes.append(f"An empty id on {place_of(int((names == '').argmax()))} counts as a vertex.")
     if rounded := next(filter(_ROUNDED_BY_A_SPREADSHEET.fullmatch, names), None):
         notes.append(f"The id {shown(rounded)} looks rounded by a spreadsheet, which can merge vertices.")
     return columns, names

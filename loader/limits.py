@@ -1,4 +1,4 @@
-"""How large an input may be. Each limit is far above real use, and keeps a bad file from taking the machine."""
+"""How large an input may be. Each limit is far above real use, and stops a bad file early."""
 
 from condtruss.database.errors import InputError
 
@@ -10,7 +10,7 @@ MAX_LINE_BYTES = 16 * 2**20
 MAX_NESTING = 100
 MAX_COLUMNS = 2000
 MAX_NAME_LENGTH = 1000
-MAX_NUMBERED_VERTICES = 100_000_000
+MAX_NUMBERED_VERTICES = 50_000_000
 
 
 def line_at(content: bytes, offset: int) -> int:

@@ -29,7 +29,7 @@ def typed_values(values: "pd.Series[Any]", name: str) -> "pd.Series[Any]":
     """A column of Python, NumPy or Arrow values as integers, floats, booleans, times or text."""
     values = values.reset_index(drop=True)
     if isinstance(values.dtype, np.dtype) and values.dtype.kind in "ifb":
-        return values.astype({"i": "int64", "f": "float64", "b": "bool"}[values.dtype.kind])
+        return values.astype(np.dtype({"i": "int64", "f": "float64", "b": "bool"}[values.dtype.kind]))
     if values.dtype.kind == "M" and not isinstance(values.dtype, pd.ArrowDtype):
         return values
     present = values.notna().to_numpy()

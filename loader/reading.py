@@ -62,7 +62,8 @@ def read_edges(data: object, /, **options: Unpack[ReadOptions]) -> pd.DataFrame:
 
     `data` is a path, "-" for standard input, a binary file, a DataFrame, a NetworkX graph, a SciPy sparse
     matrix or a py2neo Subgraph. Self-loops are kept, wholly equal rows are merged, and an undirected edge
-    becomes both arcs. `frame.attrs["report"]` says what was guessed and counted; each option overrides a guess.
+    becomes both arcs. `frame.attrs["report"]` says what was guessed and counted, and each option
+    overrides a guess.
 
     >>> import io
     >>> read_edges(io.BytesIO(b"weight;to;from\\n0,5;b;a\\n")).to_dict("records")

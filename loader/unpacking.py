@@ -32,16 +32,17 @@ _NOT_A_GRAPH = re.compile(
 
 
 class Readable(Protocol):
-    def read(self, size: int, /) -> bytes: ...
+    def read(self, size: int, /) -> bytes | str: ...
 
 
 def read_all(stream: Readable, packed_bytes: int | None = None) -> bytes:
     """The rest of a stream, refused as soon as it passes a limit."""
-    chunks = []
+    chunks: list[bytes] = []
     size = 0
     while chunk := stream.read(_CHUNK_BYTES):
         if isinstance(chunk, str):
-            raise InputError("it is open as text; open it in binary mode, or give its path.")
+            # The mark settles the encoding of a stream that is text already.
+            chunk = chunk.encode("utf-8" if chunks else "utf-8-sig")
         chunks.append(chunk)
         size += len(chunk)
         check_size(size, packed_bytes)

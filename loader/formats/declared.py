@@ -119,7 +119,7 @@ def name_vertices(
     notes: list[str],
     keep_ids: bool = True,
 ) -> None:
-    """Check that edges refer to declared vertices, and name those by the attribute `key`, else by their ids."""
+    """Check that edges refer to declared vertices, and name those by the attribute `key`, if given."""
     others = dict(attributes)
     if not len(graph.vertices) and key is None:
         return

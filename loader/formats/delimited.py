@@ -7,14 +7,15 @@ from itertools import islice
 import numpy as np
 
 from condtruss.database.errors import InputError
-from condtruss.loader.edge_list import ReadReport, counted
+from condtruss.loader.edge_list import ReadReport
+from condtruss.loader.formats.comments import check_comments
 from condtruss.loader.formats.delimiters import guessed_delimiter
 from condtruss.loader.formats.end_names import named_ends
-from condtruss.loader.formats.layout import SAMPLE_ROWS, Layout, table_layout
-from condtruss.loader.formats.plain_columns import COMMENT_LINE, plain_columns
-from condtruss.loader.formats.rows import Row, is_comment, split_rows, text_lines
+from condtruss.loader.formats.layout import SAMPLE_ROWS, Layout, starts_with_header, table_layout
+from condtruss.loader.formats.plain_columns import plain_columns
+from condtruss.loader.formats.rows import Row, is_comment, line_offset, split_rows, text_lines
 from condtruss.loader.formats.table import Table, gathered, table_graph, table_width
-from condtruss.loader.limits import check_line_lengths, line_at
+from condtruss.loader.limits import check_line_lengths
 from condtruss.loader.parsed import ParsedGraph, on_lines, shown
 from condtruss.loader.read_options import ReadOptions
 
@@ -38,7 +39,7 @@ def read(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGrap
     report.delimiter = delimiter
 
     def rows_from(line: int) -> Iterator[Row]:
-        return split_rows(text_lines(content, _offset(content, line), line), delimiter, comments)
+        return split_rows(text_lines(content, line_offset(content, line), line), delimiter, comments)
 
     if not (sample := list(islice(rows_from(first_line), SAMPLE_ROWS))):
         raise InputError("it has only empty cells.")
@@ -54,7 +55,7 @@ def read(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGrap
         raise InputError("it has a header but no edges. If that row is an edge, turn the option header off.")
 
     body_line = layout.rows[0].line
-    start = _offset(content, body_line)
+    start = line_offset(content, body_line)
     if (columns := plain_columns(content, start, delimiter, table_width(layout), comments)) is not None:
         table = Table(
             layout, columns, lambda row: f"line {next(islice(rows_from(body_line), row, None)).line}"
@@ -66,7 +67,7 @@ def read(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGrap
         _note_line_breaks(table, report.notes)
     graph = table_graph(table, options, report)
     if options.get("comments") is None:
-        _check_comments(content, start, table, graph, report)
+        check_comments(content, first_line, delimiter, table, graph, report.notes)
     if konect:
         report.format = "KONECT"
         graph.undirected = konect[1] in ("sym", "undirected")
@@ -78,21 +79,13 @@ def read(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGrap
     return graph
 
 
-def _offset(content: bytes, line: int) -> int:
-    offset = 0
-    for _ in range(line - 1):
-        if not (offset := content.find(b"\n", offset) + 1):
-            return len(content)
-    return offset
-
-
 def _top_lines(
     content: bytes, first_line: int, comments: bool
 ) -> tuple[list[tuple[int, str]], list[tuple[int, str]]]:
     """The comments above the table, and its first lines."""
     preamble: list[tuple[int, str]] = []
     top: list[tuple[int, str]] = []
-    for number, line in text_lines(content, _offset(content, first_line), first_line):
+    for number, line in text_lines(content, line_offset(content, first_line), first_line):
         if comments and is_comment(line):
             if not top:
                 preamble.append((number, line.strip()))
@@ -111,52 +104,32 @@ def _commented_header(
     preamble: list[tuple[int, str]], sample: list[Row], delimiter: str, options: ReadOptions
 ) -> Layout | None:
     """SNAP and NumPy write the header as a comment."""
-    if options.get("header") is False or named_ends(sample[0].cells):
+    if options.get("header") is False or named_ends(sample[0].cells) or starts_with_header(sample):
         return None
     wanted = {options.get("source"), options.get("target")}
     for number, line in reversed(preamble[-5:]):
+        words = re.sub(r"^[#%\s]*(?:\w[\w ]*:\s+)?", "", line)  # without a lead-in such as 'Columns:'
         # A spreadsheet heads its column of row numbers with a bare #.
-        for text, mark in ((line.lstrip("#% \t"), delimiter), (line, delimiter), (line.lstrip("#% "), " ")):
+        for text, mark in ((words, delimiter), (words, " "), (line, delimiter if delimiter != " " else "\t")):
             cells = [cell.strip(' "') for cell in (text.split() if mark == " " else text.split(mark))]
-            if len(cells) != len(sample[0].cells) or cells[0] in ("# ", "%"):
+            if len(cells) != len(sample[0].cells):
                 continue
-            is_prose = mark == " " and any(word.islower() and word == "to" for word in cells[2:])
-            if (named_ends(cells) and not is_prose) or any(c in wanted and not c.isdigit() for c in cells):
+            # In prose, as in 'from staff to students', the two words are apart.
+            ends = [pair for pair in named_ends(cells) if mark != " " or abs(pair.source - pair.target) == 1]
+            if ends or any(cell in wanted and not cell.isdigit() for cell in cells):
                 return Layout(Row(number, cells), sample)
     return None
 
 
 def _note_line_breaks(table: Table, notes: list[str]) -> None:
     """Two stray quotes swallow the rows between them, and are still valid CSV."""
+    header = table.layout.header
+    if header and any("\n" in cell for cell in header.cells):
+        notes.append(f"A quoted name runs over several lines, from line {header.line}.")
     for column in table.columns:
         if rows := [row for row, cell in enumerate(column.tolist()) if "\n" in cell]:
             notes.append(f"A quoted cell runs over several lines, from {table.place(rows[0])}.")
             return
-
-
-def _check_comments(content: bytes, start: int, table: Table, graph: ParsedGraph, report: ReadReport) -> None:
-    """Hashtags as ids would lose every row that starts with one."""
-    if content.find(b"#", start) < 0 and content.find(b"%", start) < 0:
-        return
-    ends = [column for column in (graph.sources, graph.targets) if column.dtype == object]
-    marks = {name[:1].encode() for column in ends for name in set(column)} & {b"#", b"%"}
-    separator = None if report.delimiter == " " else str(report.delimiter).encode()
-    header_line = table.layout.header.line if table.layout.header else 0
-    among_rows = []
-    for comment in COMMENT_LINE.finditer(content, _offset(content, header_line + 1)):
-        text = comment[0].strip()
-        if text[:1] in marks and text[1:2].strip() and len(text.split(separator)) == len(table.columns):
-            raise InputError(
-                f"line {line_at(content, comment.start())} could be a comment or an edge, as some ids begin with"
-                f" {text[:1].decode()}. Turn the option comments off to keep such lines, or on to drop them."
-            )
-        if comment.start() >= start:
-            among_rows.append(comment.start())
-    if among_rows:
-        report.notes.append(
-            f"{counted(len(among_rows), 'line')} among the rows began with # or % and counted as comments,"
-            f" from line {line_at(content, among_rows[0])}."
-        )
 
 
 def _apply_snap_preamble(preamble: list[str], graph: ParsedGraph, report: ReadReport) -> None:

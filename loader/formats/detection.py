@@ -6,15 +6,16 @@ from pathlib import PurePosixPath
 
 from condtruss.database.errors import InputError
 
-_TOP_BYTES = 2**16
+_TOP_BYTES = 2**18
 _BINARY_FORMATS = {"parquet": rb"PAR1\x15", "excel": rb"PK\x03\x04"}
+_IMAGE = rb"(?s)\x89PNG|\xff\xd8\xff|GIF8[79]a.{0,20}\x00|RIFF.{4}WEBP|II\*\x00|MM\x00\*"
 _OTHER_BINARIES = {
-    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a(?s:.{0,20})\x00|RIFF(?s:.{4})WEBP|II\*\x00|MM\x00\*": "an image, not a graph file",
+    _IMAGE: "an image, not a graph file",
     rb"%PDF-\d": "a PDF document, not a graph file",
     rb"\xd0\xcf\x11\xe0": "an old or encrypted Office file; save it as .xlsx or CSV",
-    rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a|\x04\x22\x4d\x18": "packed in a way that is not read here; unpack it first",
+    rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a|\x04\x22\x4d\x18": "zstd, 7z, RAR or LZ4 data; unpack it first",
     rb"SQLite format 3\x00": "an SQLite database; export its edges as CSV",
-    rb"\x93NUMPY|\x80[\x02-\x05][\x95c}\]]|ARROW1\x00": "saved Python data; load it yourself and pass the frame or graph",
+    rb"\x93NUMPY|\x80[\x02-\x05][\x95c}\]]|ARROW1\x00": "saved Python data; load it and pass the object",
 }
 _COMMENTS = rb"(?:\s++|[#%].*+)*+"
 _XML_PROLOG = rb"(?s:\s++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*+(?:\[.*?\])?\s*>)*+"
@@ -27,12 +28,13 @@ _TEXT_FORMATS = {
     "json": rb'\s*(?:\{\s*["}]|\[\s*(?:[\[{]|\]\s*\Z)|\[[^\]\n]*,[^\]\n]*\][ \t]*(?:\n|\Z))',
     "edgelist": _COMMENTS + rb"[^\s,;]+ [^\n,;{]+ \{(?:\}|'.*\})[ \t]*(?:\n|\Z)",
 }
+_GRAPHVIZ = rb'(?:\s++|(?:#|//).*+)*+(?:strict\s+)?(?:di)?graph\s*(?:\w+\s*|"[^"]*"\s*)?\{'
 _EXPORT = "export it as GraphML or CSV"
 _OTHER_TEXTS = {
     rb"(?i)\s*<(?:!doctype html|html)": "a web page, not a graph file; the download may have failed",
     rb"\s*<(?:\?xml|!--|\w+ xmlns)": "XML, but neither GraphML nor GEXF",
     rb"version https://git-lfs": "a Git LFS pointer; fetch the file itself with git lfs pull",
-    rb"(?:\s++|(?:#|//).*+)*+(?:strict\s+)?(?:di)?graph\s*(?:\w+\s*|\"[^\"]*\"\s*)?\{": f"a Graphviz file; {_EXPORT}",
+    _GRAPHVIZ: f"a Graphviz file; {_EXPORT}",
     rb"(?i)\s*nodedef>": f"a GDF file; {_EXPORT}",
     rb"(?i)\s*dl[\s,]+n\s*=": f"a UCINET file; {_EXPORT}",
     rb"(?:c\b.*\n)*+p [a-z]+ \d+ \d+\s": f"a DIMACS file; {_EXPORT}",
@@ -46,8 +48,8 @@ _SUFFIXES = {
     ".gexf": "gexf",
     ".gml": "gml",
     ".json": "json",
-    ".jsonl": "jsonl",
-    ".ndjson": "jsonl",
+    ".jsonl": "json",
+    ".ndjson": "json",
 }
 _OTHER_SUFFIXES = {".sif": "SIF", ".adjlist": "an adjacency list", ".nt": "RDF", ".ttl": "RDF", ".tgf": "TGF"}
 
@@ -76,20 +78,16 @@ def text_format(content: bytes, name: str) -> str:
                 " line, give the options format (as csv), source and target."
             )
         format = _SUFFIXES.get(suffix, "csv")
-    return (
-        "jsonl"
-        if format == "json" and (suffix in (".jsonl", ".ndjson") or _has_value_per_line(content))
-        else format
-    )
+    return "jsonl" if format == "json" and _has_value_per_line(content) else format
 
 
 def _has_value_per_line(content: bytes) -> bool:
     """Whether the first line is JSON by itself, and is followed by more or is one flat list."""
-    first, _, rest = content[:_TOP_BYTES].lstrip().partition(b"\n")
+    first, _, rest = content.strip().partition(b"\n")
+    if not rest:
+        return re.match(rb'\[\s*["\d-]', first) is not None
     try:
-        value = json.loads(first)
+        json.loads(first)
     except (ValueError, RecursionError):
         return False
-    return bool(rest.strip()) or (
-        isinstance(value, list) and bool(value) and not isinstance(value[0], list | dict)
-    )
+    return True

@@ -26,9 +26,14 @@ _WORDS = [
     ("payer", "payee"),
     ("quelle von", "ziel nach"),
     ("origen origem origine source", "destino destinazione cible"),
+    ("subject", "object"),
+    ("parent", "child"),
+    ("head", "tail"),
     ("start", "end"),
 ]
 _PAIRS = [pair for sources, targets in _WORDS for pair in product(sources.split(), targets.split())]
+# Alone, these words are as often about something else.
+_WEAK_WORDS = frozenset({"subject", "object", "parent", "child", "head", "tail", "start", "end"})
 _FILLERS = frozenset({"id", "node", "vertex", "key", "nodeid"})
 _VERTEX_WORDS = frozenset({"", "name", "label", "user", "account", "address", "ip", "url", "page"})
 _MEASURES = frozenset(
@@ -43,7 +48,7 @@ _JOINED = re.compile(r"^(source|target|src|dst|from|to|start|end)(id|node|nodeid
 class NamedEnds(NamedTuple):
     """Two columns whose names make a pair. The least is the likeliest."""
 
-    rank: tuple[bool, int, bool]
+    rank: tuple[bool, int, bool, bool]
     source: int
     target: int
     subject: str  # what else both names say: 'station' for from_station and to_station
@@ -71,7 +76,10 @@ def named_ends(names: Sequence[str]) -> list[NamedEnds]:
             by_word.get(source_word, [])[:9], by_word.get(target_word, [])[:9]
         ):
             if source != target and subject == other and not any(map(str.isdigit, subject)):
-                order = (subject not in _VERTEX_WORDS, rank, bool(subject))
+                is_exact = (names[source], names[target]) == (source_word, target_word)
+                order = (subject not in _VERTEX_WORDS, rank, bool(subject), not is_exact)
+                if source_word == "head":  # knowledge graphs run from the head, graph theory to it
+                    source, target = sorted((source, target))
                 found.setdefault((source, target), NamedEnds(order, source, target, subject))
     return sorted(found.values())
 
@@ -154,10 +162,10 @@ def _guessed(names: Sequence[str] | None, filled: Sequence[int], notes: list[str
 
 
 def _side(name: str) -> str | None:
-    """The end that a name suggests by itself. Start and end alone are as often times."""
-    words = set(_words(name))
+    """The end that a name suggests by itself."""
+    words = set(_words(name)) - _WEAK_WORDS
     if _MEASURES.isdisjoint(words):
-        for source, target in _PAIRS[:-1]:
+        for source, target in _PAIRS:
             if source in words or target in words:
                 return "source" if source in words else "target"
     return None

@@ -14,6 +14,7 @@ from condtruss.loader.edge_list import ReadReport
 from condtruss.loader.formats.layout import SAMPLE_ROWS, naming_row, table_layout
 from condtruss.loader.formats.rows import SPACES, Row, is_comment
 from condtruss.loader.formats.table import Table, gathered, table_graph
+from condtruss.loader.limits import check_column_count
 from condtruss.loader.parsed import ParsedGraph, listed, shown
 from condtruss.loader.read_options import ReadOptions
 from condtruss.loader.unpacking import DAMAGE, check_size
@@ -40,6 +41,7 @@ def read(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGrap
     if not rows:
         raise InputError(f"the sheet {shown(sheet.title)} is empty.")
     width = max(len(row.cells) for row in rows)
+    check_column_count(width)
     rows = [Row(line, cells + [""] * (width - len(cells))) for line, cells in rows]
     layout = table_layout(rows[:SAMPLE_ROWS], options, report.notes, "row")
     if not layout.rows:

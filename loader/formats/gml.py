@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from condtruss.database.errors import InputError
-from condtruss.loader.cell_types import exact_float
 from condtruss.loader.edge_list import ReadReport
 from condtruss.loader.formats.declared import Declarations, by_value
 from condtruss.loader.ids import integer_id
 from condtruss.loader.limits import MAX_NESTING
+from condtruss.loader.numerals import exact_float
 from condtruss.loader.parsed import ParsedGraph, shown
 from condtruss.loader.read_options import ReadOptions
 

@@ -20,7 +20,7 @@ def read(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGrap
         if element.ancestor("data"):
             continue
         if element.tag == "key":
-            for owner in keys.keys() & {given.get("for")} or keys:
+            for owner in keys:
                 if given.get("for", "all") in (owner, "all"):
                     keys[owner].declare(element, given.get("attr.name"), given.get("attr.type"))
         elif element.tag == "node":

@@ -6,13 +6,13 @@ from typing import Any
 import pandas as pd
 
 from condtruss.database.errors import InputError
-from condtruss.loader.cell_types import exact_float
 from condtruss.loader.edge_list import ReadReport, counted
 from condtruss.loader.formats.declared import Attributes, by_value, name_vertices
 from condtruss.loader.formats.end_names import ASK, named_ends
 from condtruss.loader.formats.frames import frame_graph
 from condtruss.loader.formats.rows import text_lines
 from condtruss.loader.limits import check_line_lengths
+from condtruss.loader.numerals import exact_float
 from condtruss.loader.parsed import Column, ParsedGraph, Place, counting, listed, objects, on_lines
 from condtruss.loader.read_options import ReadOptions
 

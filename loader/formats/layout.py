@@ -16,6 +16,8 @@ SAMPLE_ROWS = 300
 MAX_TITLE_ROWS = 20
 NUMERIC = re.compile(r"[+-]?[.,]?\d[\d.,:/ TZ+-]*(?:[eE][+-]?\d+)?")  # dates and times too
 
+_NUMBERED_ENDS = re.compile(r"(?i)(node|vertex|id|user|person|protein|gene)[ _]?[1a],\1[ _]?[2b]")
+
 
 @dataclass
 class Layout:
@@ -40,7 +42,7 @@ def table_layout(sample: list[Row], options: ReadOptions, notes: list[str], unit
     else:
         start = 0 if options.get("skip") is not None else _title_count(sample, bool(header))
         if header is None:
-            header = bool(_names_given(options)) or _is_text_above_numbers(sample[start:])
+            header = bool(_names_given(options)) or starts_with_header(sample[start:])
     if start:
         title = shown(" ".join(filter(None, sample[0].cells)))
         notes.append(f"Passed over {counted(start, f'title {unit}')} above the table, from {title}.")
@@ -56,7 +58,9 @@ def naming_row(sample: list[Row], options: ReadOptions) -> int | None:
                 return position
         elif ends := named_ends(row.cells):
             below = sample[position + 1 :]
-            if below and len(row.cells) > len(below[0].cells) and _is_sentence(row, below[0]):
+            # A title such as 'Mail from staff to students', cut into words, is wider than the table.
+            is_wider = bool(below) and len(row.cells) > len(below[0].cells) + 1
+            if is_wider and (named_ends(below[0].cells) or ends[0].target >= len(below[0].cells)):
                 continue
             # 'from_x,to_x' is an edge if those ids come again.
             names = {row.cells[ends[0].source], row.cells[ends[0].target]}
@@ -65,9 +69,13 @@ def naming_row(sample: list[Row], options: ReadOptions) -> int | None:
     return None
 
 
-def _is_sentence(row: Row, below: Row) -> bool:
-    """As in 'Mail from staff to students', cut into words."""
-    return len(row.cells) > len(below.cells) + 1 and bool(named_ends(below.cells))
+def starts_with_header(rows: list[Row]) -> bool:
+    """For a first row that does not name the ends as such."""
+    if numbered := _NUMBERED_ENDS.fullmatch(",".join(rows[0].cells[:2])):
+        alike = re.compile(re.escape(numbered[1]) + r"[ _]?(\d+|[a-z])", re.IGNORECASE)
+        if rows[1:] and not any(alike.fullmatch(cell) for row in rows[1:] for cell in row.cells[:2]):
+            return True
+    return _is_text_above_numbers(rows)
 
 
 def _names_given(options: ReadOptions) -> set[str]:
@@ -97,13 +105,10 @@ def _title_count(sample: list[Row], has_header: bool) -> int:
 
     def is_unlike_an_edge(row: Row) -> bool:
         cells = _filled(row)
+        if NUMERIC.fullmatch(cells[0]):
+            return False
         is_other_shape = len(cells) == 1 or len(row.cells) != width
-        return (
-            is_other_shape
-            and not NUMERIC.fullmatch(cells[0])
-            and not NUMERIC.fullmatch(cells[-1])
-            or (len(cells) > width + 1 and not NUMERIC.fullmatch(cells[0]))
-        )
+        return len(cells) > width + 1 or (is_other_shape and not NUMERIC.fullmatch(cells[-1]))
 
     count = len(list(takewhile(is_unlike_an_edge, sample[: min(MAX_TITLE_ROWS, len(sample) - 1)])))
     if not count:
@@ -112,7 +117,7 @@ def _title_count(sample: list[Row], has_header: bool) -> int:
     is_numeric = all(NUMERIC.fullmatch(cell) for row in rest for cell in _filled(row)[:2])
     if is_numeric and len(_filled(sample[count - 1])) == width - 1 > 1:
         return 0  # a header over rows that begin with their own number
-    is_clear = has_header or is_numeric or _is_text_above_numbers(rest)
+    is_clear = has_header or is_numeric or starts_with_header(rest)
     return count if is_clear or (_is_set_apart(sample, count) and len(_filled(sample[count - 1])) == 1) else 0
 
 

@@ -11,8 +11,9 @@ from condtruss.database.errors import InputError
 from condtruss.loader.cell_types import typed_cells
 from condtruss.loader.edge_list import ReadReport, counted
 from condtruss.loader.formats.plain_columns import plain_columns
-from condtruss.loader.formats.rows import Row, split_rows, text_lines
+from condtruss.loader.formats.rows import Row, line_offset, split_rows, text_lines
 from condtruss.loader.limits import check_line_lengths, check_vertex_count
+from condtruss.loader.numerals import NumberStyle
 from condtruss.loader.parsed import Column, ParsedGraph, Place, Properties, objects, shown
 from condtruss.loader.read_options import ReadOptions
 
@@ -26,7 +27,7 @@ _NEGATED_IN_THE_MIRROR = {"skew-symmetric": ("weight", "imaginary"), "hermitian"
 
 def read(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGraph:
     check_line_lengths(content)
-    if not (banner := _BANNER.match(content)):
+    if not (banner := _BANNER.match(content[:1000].replace("\xa0".encode(), b" "))):
         raise InputError(
             "line 1 is not a banner like '%%MatrixMarket matrix coordinate real general'."
             " For a plain list of edges, give the option format as csv."
@@ -65,12 +66,14 @@ def read(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGrap
     values = columns[len(columns) - len(names) :]
     properties = [(name, _numbers(cells, name, place)) for name, cells in zip(names, values, strict=True)]
     graph = ParsedGraph(sources, targets, properties, place, symmetry == "symmetric", np.arange(1, order + 1))
-    zero = np.logical_and.reduce([(numbers == 0).to_numpy() for _, numbers in properties]) if names else False
+    zero = np.full(len(sources), bool(properties))
+    for _, numbers in properties:
+        zero &= (numbers == 0).to_numpy()
     if is_dense:
         graph.sources, graph.targets = sources[~zero], targets[~zero]
         graph.properties = [(name, numbers[~zero].reset_index(drop=True)) for name, numbers in properties]
     else:
-        note_stored_zeros(int(np.sum(zero)), report.notes)
+        note_stored_zeros(int(zero.sum()), report.notes)
     if symmetry in _NEGATED_IN_THE_MIRROR and options.get("undirected") is None:
         _mirror(graph, _NEGATED_IN_THE_MIRROR[symmetry])
         report.notes.append(f"The matrix is {symmetry}, so each entry off the diagonal gives both arcs.")
@@ -89,7 +92,7 @@ def note_stored_zeros(count: int, notes: list[str]) -> None:
 
 
 def _entries(content: bytes, size_line: int, width: int) -> list[Column]:
-    start = sum(len(line.encode()) + 1 for _, line in islice(text_lines(content), size_line))
+    start = line_offset(content, size_line + 1)
     if (columns := plain_columns(content, start, " ", width)) is not None:
         return columns
     cells = []
@@ -117,7 +120,7 @@ def _indices(column: Column, order: int, place: Place) -> Column:
 
 
 def _numbers(cells: Column, name: str, place: Place) -> "pd.Series[float]":
-    numbers = typed_cells(cells, name, [], " ")
+    numbers = typed_cells(cells, name, [], NumberStyle(has_decimal_commas=True))
     if numbers.dtype.kind in "if":
         return numbers
     for entry, cell in enumerate(cells):

@@ -20,6 +20,7 @@ _HEADING = re.compile(rb"(?m)^[ \t]*\*([A-Za-z]*)(.*)\n?")
 _TOKEN = re.compile(r'"(.*?)"(?=[ \t]|$)|([^ \t]+)')
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _SHAPES = frozenset({"ellipse", "box", "diamond", "triangle", "cross", "empty", "house", "man", "woman"})
+_DRAWING_PARAMETER = re.compile(r"[xy]_fact|s_size|[ibl]c|bw|l[ar]|l?phi|fos|font|[rq]|url|\[.*")
 _EDGE_SECTIONS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
 _OTHER_OBJECTS = ("partition", "vector", "permutation", "cluster", "hierarchy")
 
@@ -37,6 +38,8 @@ class _Section:
                 tokens = _TOKEN.findall(line.rstrip())
                 if any(bare.startswith('"') for _, bare in tokens):
                     raise InputError(f"line {number} opens a quote that is never closed.")
+                if self.kind == "vertices" and len(tokens) > 2 and tokens[1][1]:
+                    _check_end_of_bare_label(tokens[2][1], number)
                 yield number, [quoted or bare for quoted, bare in tokens]
 
 
@@ -104,7 +107,14 @@ def _network_sections(content: bytes, notes: list[str]) -> list[_Section]:
             sections.append(_Section(kind, heading[2].decode().strip(), line, content[heading.end() : end]))
     if not sections:
         raise InputError("it has no *Vertices line, so it is not a Pajek network.")
+    if len(sections) == 1:
+        raise InputError("no *Arcs or *Edges follow the vertices: the file may be cut off.")
     return sections
+
+
+def _check_end_of_bare_label(following: str, line: int) -> None:
+    if not (following in _SHAPES or _NUMBER.fullmatch(following) or _DRAWING_PARAMETER.fullmatch(following)):
+        raise InputError(f"line {line} needs quotes around its label.")
 
 
 def _vertex_number(token: str, numbers: range, line: int) -> int:
@@ -118,7 +128,9 @@ def _vertex_number(token: str, numbers: range, line: int) -> int:
 
 def _parameters(tokens: list[str], numeric_names: tuple[str, ...]) -> dict[str, str]:
     """Leading numbers by position, then names and values in pairs."""
-    found = {}
+    found: dict[str, str] = {}
+    if not tokens:
+        return found
     for name, token in zip(numeric_names, tokens, strict=False):
         if not _NUMBER.fullmatch(token):
             break
@@ -176,9 +188,9 @@ def _plain_pairs(section: _Section, numbers: range) -> _Edges | None:
         for ends in columns[:2]
     ):
         return None
-    if width == 3 and columns[2].dtype == object:
-        if not all(_NUMBER.fullmatch(weight) and "," not in weight for weight in set(columns[2])):
-            return None
+    weights = set(columns[2]) if width == 3 and columns[2].dtype == object else set()
+    if not all(_NUMBER.fullmatch(weight) and "," not in weight for weight in weights):
+        return None
     return _Edges(section, columns[0], columns[1], {"weight": columns[2]} if width == 3 else {})
 
 

@@ -118,8 +118,8 @@ def _parsed(block: bytes, delimiter: str, integers: set[int], width: int) -> lis
     )
     columns = [values.to_numpy() for _, values in frame.items()]
     # Integers are inferred, never asked for: asked, pandas would take 1.0 and 1e3 too.
-    if any(columns[i].dtype != np.int64 for i in integers if i < len(columns)):
-        return _parsed(block, delimiter, set(), width)
+    if failed := {i for i in integers if i < len(columns) and columns[i].dtype != np.int64}:
+        return _parsed(block, delimiter, integers - failed, width)
     if any(space.encode() in block for space in SPACES if space != delimiter):
         return [_stripped(column) if column.dtype == object else column for column in columns]
     return columns

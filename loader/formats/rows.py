@@ -31,14 +31,29 @@ def text_lines(content: bytes, offset: int = 0, first_line: int = 1) -> Iterator
         yield number, line.decode().removesuffix("\n")
 
 
+def line_offset(content: bytes, line: int) -> int:
+    offset = 0
+    for _ in range(line - 1):
+        if not (offset := content.find(b"\n", offset) + 1):
+            return len(content)
+    return offset
+
+
 def is_comment(line: str) -> bool:
     return line.lstrip(" ").startswith(COMMENT_MARKS)
 
 
-def split_rows(lines: Iterator[tuple[int, str]], delimiter: str, comments: bool = True) -> Iterator[Row]:
-    """The rows that hold something. The delimiter ' ' stands for any run of spaces and tabs."""
+def split_rows(
+    lines: Iterator[tuple[int, str]], delimiter: str, comments: bool = True, skipped: set[int] | None = None
+) -> Iterator[Row]:
+    """The rows that hold something. The delimiter ' ' stands for any run of spaces and tabs.
+
+    The lines of comments are added to `skipped`.
+    """
     for number, line in lines:
         if comments and is_comment(line):
+            if skipped is not None:
+                skipped.add(number)
             continue
         if '"' in line:
             cells = _quoted_cells(line, number, lines, delimiter)
@@ -58,7 +73,7 @@ def _quoted_cells(line: str, number: int, more: Iterator[tuple[int, str]], delim
         match = pattern.match(line, start)
         return match.end() if match else start
 
-    cells = []
+    cells: list[str] = []
     position = 0
     while True:
         position = after(pad, position)

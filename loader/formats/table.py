@@ -18,6 +18,7 @@ from condtruss.loader.formats.layout import Layout
 from condtruss.loader.formats.plain_columns import as_text
 from condtruss.loader.formats.rows import Row
 from condtruss.loader.limits import check_column_count
+from condtruss.loader.numerals import NumberStyle, number_style
 from condtruss.loader.parsed import Column, ParsedGraph, Place, Properties, objects, shown
 from condtruss.loader.read_options import ReadOptions
 
@@ -84,16 +85,15 @@ def table_graph(table: Table, options: ReadOptions, report: ReadReport) -> Parse
     _refuse_missing_ends(sources, targets, table.place)
 
     others = [(titles[i], table.columns[i]) for i in filled if i not in (source, target)]
+    style = number_style((cells for _, cells in others), report.delimiter)
     if NEO4J_END.fullmatch(titles[source]) and NEO4J_END.fullmatch(titles[target]):
         report.format = "neo4j-admin CSV"
         sources, targets = _apart_by_id_space(
             sources, targets, (titles[source], titles[target]), report.notes
         )
-        properties = _neo4j_properties(others, report)
+        properties = _neo4j_properties(others, style, report.notes)
     else:
-        properties = [
-            (name, typed_cells(cells, name, report.notes, report.delimiter)) for name, cells in others
-        ]
+        properties = [(name, typed_cells(cells, name, report.notes, style)) for name, cells in others]
     return ParsedGraph(sources, targets, properties, table.place, undirected_rows(properties))
 
 
@@ -167,7 +167,7 @@ def _apart_by_id_space(
     return f"{start}:" + as_text(sources), f"{end}:" + as_text(targets)
 
 
-def _neo4j_properties(columns: list[tuple[str, Column]], report: ReadReport) -> Properties:
+def _neo4j_properties(columns: list[tuple[str, Column]], style: NumberStyle, notes: list[str]) -> Properties:
     properties: Properties = []
     for title, cells in columns:
         typed = _NEO4J_TYPED.fullmatch(title)
@@ -178,6 +178,6 @@ def _neo4j_properties(columns: list[tuple[str, Column]], report: ReadReport) -> 
         if kind in ("type", "string", "char") or (typed and typed[3]):
             values = pd.Series(as_text(cells), dtype="str").replace("", np.nan)
         else:
-            values = typed_cells(cells, name, report.notes, report.delimiter)
+            values = typed_cells(cells, name, notes, style)
         properties.append((name, values))
     return properties

@@ -55,7 +55,7 @@ class Element:
 def elements(content: bytes, root: str, tags: Collection[str]) -> Iterator[Element]:
     """Each element with one of the tags as it closes. It is not kept among its parent's children."""
     parser = expat.ParserCreate("utf-8")
-    parser.buffer_text = True
+    parser.buffer_text = parser.specified_attributes = True
     text = content.lstrip()
     lines_above = line_at(content, len(content) - len(text)) - 1
     opened: list[Element] = []
