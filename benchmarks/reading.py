@@ -25,7 +25,7 @@ def run(bench: Bench) -> None:
         frame.to_csv(bench.scratch / name, sep="\t", header=False, index=False)
         return bench.scratch / name
 
-    # SNAP's own file repeats about one row in four.
+    # About one row in four is a repeat.
     repeated = pd.concat([edges, edges.sample(frac=0.37, random_state=0)])
     copies = pd.concat([edges + copy * shift for copy in range(_COPIES_FOR_30_MILLION_ROWS)])
     rows = [
@@ -39,7 +39,7 @@ def run(bench: Bench) -> None:
 
 
 def _with_pandas(path: Path) -> pd.DataFrame:
-    return pd.read_csv(path, sep="\t", comment="#", names=["source", "target"])
+    return pd.read_csv(path, sep="\t", names=["source", "target"])
 
 
 def _compared(name: str, path: Path, runs: int = _RUNS) -> dict[str, Any]:

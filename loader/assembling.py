@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from condtruss.database.errors import InputError
 from condtruss.loader.cell_types import spread
 from condtruss.loader.edge_list import EdgeList, ReadReport
 from condtruss.loader.id_columns import unified_ids
 from condtruss.loader.parsed import Column, ParsedGraph
-from condtruss.loader.properties import named_uniquely
+from condtruss.loader.repeats import distinct_ids, repeated_rows
+from condtruss.loader.value_types import named_uniquely
 
 # Staircases are written to `truss`.
 _RESERVED_ON_EDGES = ("source", "target", "truss")
@@ -20,7 +20,6 @@ _RESERVED_ON_EDGES = ("source", "target", "truss")
 def assembled(graph: ParsedGraph, undirected: bool | None, report: ReadReport) -> EdgeList:
     """Settle the ids, make both arcs of undirected edges, merge equal rows, and count it all."""
     (declared, sources, targets), names = unified_ids(graph, report.notes)
-    ids = pd.unique(np.concatenate([declared, pd.unique(sources), pd.unique(targets)]))
     properties = named_uniquely(graph.properties, _RESERVED_ON_EDGES, "edge", report.notes)
     edges = pd.DataFrame({"source": sources, "target": targets, **properties}, copy=False)
     report.rows = len(edges)
@@ -31,12 +30,14 @@ def assembled(graph: ParsedGraph, undirected: bool | None, report: ReadReport) -
         report.undirected = len(reverse)
         swapped = reverse.rename(columns={"source": "target", "target": "source"})
         edges = pd.concat([edges, swapped], ignore_index=True)
-    if (repeated := _repeated_rows(edges, ids)).any():
+    if (repeated := repeated_rows(edges)).any():
         report.repeats = int(repeated[: report.rows].sum())
-        edges = edges[~repeated].reset_index(drop=True)
-    report.loops = int((edges["source"].to_numpy() == edges["target"].to_numpy()).sum())
+        kept = ~repeated
+        edges = pd.DataFrame({name: values.array[kept] for name, values in edges.items()}, copy=False)
+    sources, targets = edges["source"].to_numpy(), edges["target"].to_numpy()
+    report.loops = int(np.count_nonzero(sources == targets))
 
-    vertices = _vertices(graph, declared, ids, report)
+    vertices = _vertices(graph, declared, distinct_ids(sources, targets), report)
     if names is not None:
         texts = pd.array(names, dtype="str")
         for frame, column in ((edges, "source"), (edges, "target"), (vertices, "id")):
@@ -46,40 +47,13 @@ def assembled(graph: ParsedGraph, undirected: bool | None, report: ReadReport) -
     return EdgeList(edges, vertices, report)
 
 
-def _vertices(graph: ParsedGraph, declared: Column, ids: Column, report: ReadReport) -> pd.DataFrame:
-    if (twice := pd.Series(declared).duplicated().to_numpy()).any():
-        raise InputError(f"{graph.vertex_place(int(twice.argmax()))} repeats the id of an earlier vertex.")
+def _vertices(graph: ParsedGraph, declared: Column, ends: Column, report: ReadReport) -> pd.DataFrame:
+    if not (index := pd.Index(declared)).is_unique:
+        place = graph.vertex_place(int(index.duplicated().argmax()))
+        raise InputError(f"{place} repeats the id of an earlier vertex.")
+    ids = np.concatenate([declared, ends[~np.isin(ends, declared)]])
     columns: dict[str, Any] = {"id": ids}
     for name, values in named_uniquely(graph.vertex_properties, ("id",), "vertex", report.notes).items():
         positions = np.arange(len(ids))
         columns[name] = spread(values, np.where(positions < len(declared), positions, -1))
     return pd.DataFrame(columns)
-
-
-def _repeated_rows(edges: pd.DataFrame, ids: Column) -> NDArray[np.bool_]:
-    """Marks each row that equals an earlier one."""
-    repeated = np.zeros(len(edges), dtype=bool)
-    if not len(edges):
-        return repeated
-    pairs = _pair_numbers(edges["source"].to_numpy(), edges["target"].to_numpy(), ids)
-    ordered = np.sort(pairs)  # several times faster than hashing, and most files repeat nothing
-    if not (ordered[1:] == ordered[:-1]).any():
-        return repeated
-    if edges.shape[1] == 2:
-        return pd.Series(pairs, copy=False).duplicated().to_numpy()
-    parallel = pd.Series(pairs, copy=False).duplicated(keep=False).to_numpy()
-    repeated[parallel] = edges[parallel].duplicated().to_numpy()
-    return repeated
-
-
-def _pair_numbers(sources: Column, targets: Column, ids: Column) -> Column:
-    """One integer for each distinct pair of ends."""
-    least = int(ids.min())
-    span = int(ids.max()) - least + 1
-    if span > 2**31:
-        index = pd.Index(ids)
-        return index.get_indexer(pd.Index(sources)) * len(ids) + index.get_indexer(pd.Index(targets))
-    pairs = sources - least
-    pairs *= span
-    pairs += targets - least
-    return pairs

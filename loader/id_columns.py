@@ -10,7 +10,7 @@ from condtruss.database.errors import InputError
 from condtruss.loader.ids import MAX_ID_BYTES, integer_id
 from condtruss.loader.numerals import NUMBER
 from condtruss.loader.parsed import Column, ParsedGraph, Place, objects, shown
-from condtruss.loader.properties import is_storable
+from condtruss.loader.value_types import is_storable
 
 _ROUNDED_BY_A_SPREADSHEET = re.compile(r"\d[.,]\d+[Ee]\+\d\d")
 

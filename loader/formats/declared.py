@@ -12,7 +12,7 @@ from condtruss.loader.cell_types import typed_cells
 from condtruss.loader.id_columns import id_texts
 from condtruss.loader.limits import check_column_count
 from condtruss.loader.parsed import Column, ParsedGraph, Place, Properties, objects, on_lines, shown
-from condtruss.loader.properties import typed_values
+from condtruss.loader.value_types import typed_values
 
 Typing = Callable[[str, Column], "pd.Series[Any]"]
 

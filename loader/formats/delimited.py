@@ -54,6 +54,9 @@ def read(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGrap
     if not layout.rows:
         raise InputError("it has a header but no edges. If that row is an edge, turn the option header off.")
 
+    if layout.header and any("\n" in cell for cell in layout.header.cells):
+        report.notes.append(f"A quoted name runs over several lines, from line {layout.header.line}.")
+
     body_line = layout.rows[0].line
     start = line_offset(content, body_line)
     if (columns := plain_columns(content, start, delimiter, table_width(layout), comments)) is not None:
@@ -123,9 +126,6 @@ def _commented_header(
 
 def _note_line_breaks(table: Table, notes: list[str]) -> None:
     """Two stray quotes swallow the rows between them, and are still valid CSV."""
-    header = table.layout.header
-    if header and any("\n" in cell for cell in header.cells):
-        notes.append(f"A quoted name runs over several lines, from line {header.line}.")
     for column in table.columns:
         if rows := [row for row, cell in enumerate(column.tolist()) if "\n" in cell]:
             notes.append(f"A quoted cell runs over several lines, from {table.place(rows[0])}.")

@@ -13,7 +13,8 @@ _MARKS = "\t;|,"
 
 def guessed_delimiter(lines: list[tuple[int, str]], options: ReadOptions) -> str:
     """The delimiter of a table, from its first lines. Spaces are the last choice: names hold them too."""
-    tables = {mark: _rows(lines, mark, options) for mark in _MARKS + " "}
+    used = set("".join(line for _, line in lines)) | {" "}
+    tables = {mark: _rows(lines, mark, options) if mark in used else [] for mark in _MARKS + " "}
     for mark in _MARKS:
         header = naming_row(tables[mark], options)
         if header is not None and len(tables[mark][header].cells) > 1:
@@ -21,7 +22,7 @@ def guessed_delimiter(lines: list[tuple[int, str]], options: ReadOptions) -> str
     shares = {mark: _share_split(tables[mark]) for mark in _MARKS}
     best = [mark for mark in _MARKS if shares[mark] >= max(*shares.values(), 0.5)]
     if not best:
-        return _delimiter_of_broken_rows(lines, tables)
+        return " " if _share_split(tables[" "]) else next((mark for mark in _MARKS if mark in used), " ")
     if "\t" in best:
         is_stray = all(sum(map(bool, row.cells)) < 2 for row in tables["\t"])
         if _tabs_only_align(tables["\t"], tables[" "]) and not (is_stray and len(best) > 1):
@@ -57,13 +58,6 @@ def _rows(lines: list[tuple[int, str]], mark: str, options: ReadOptions) -> list
 
 def _share_split(rows: list[Row]) -> float:
     return sum(len(row.cells) > 1 for row in rows) / len(rows) if rows else 0
-
-
-def _delimiter_of_broken_rows(lines: list[tuple[int, str]], tables: dict[str, list[Row]]) -> str:
-    """Spaces, unless they split nothing: then the mark that gives the most useful error."""
-    if _share_split(tables[" "]) > 0:
-        return " "
-    return next((mark for mark in _MARKS if any(mark in line for _, line in lines)), " ")
 
 
 def _in_ends(mark: str, rows: list[Row]) -> bool:

@@ -66,10 +66,12 @@ def named_ends(names: Sequence[str]) -> list[NamedEnds]:
     """Each pair of columns named like the ends of an edge, the likeliest first."""
     by_word: dict[str, list[tuple[int, str]]] = {}
     for column, name in enumerate(names):
-        words = _words(name) if len(name) < 100 else []
+        words = _words(name) if len(name) < 100 and not name.isdigit() else []
         if len(words) <= 3 and _MEASURES.isdisjoint(words):
             for word in words:
                 by_word.setdefault(word, []).append((column, " ".join(w for w in words if w != word)))
+    if len(by_word) < 2:
+        return []
     found: dict[tuple[int, int], NamedEnds] = {}
     for rank, (source_word, target_word) in enumerate(_PAIRS):
         for (source, subject), (target, other) in product(

@@ -12,9 +12,9 @@ from condtruss.loader.formats.end_names import ASK, end_columns, named_ends
 from condtruss.loader.formats.table import undirected_rows
 from condtruss.loader.limits import check_column_count
 from condtruss.loader.parsed import Column, ParsedGraph, Place, counting, shown
-from condtruss.loader.properties import typed_values
 from condtruss.loader.read_options import ReadOptions
 from condtruss.loader.unpacking import check_size
+from condtruss.loader.value_types import typed_values
 
 
 def read_frame(frame: pd.DataFrame, options: ReadOptions, report: ReadReport) -> ParsedGraph:

@@ -10,8 +10,8 @@ from condtruss.loader.edge_list import ReadReport
 from condtruss.loader.formats.declared import Attributes, by_value, name_vertices, typed
 from condtruss.loader.formats.matrix_market import check_square, note_stored_zeros
 from condtruss.loader.parsed import ParsedGraph, counting, objects, shown
-from condtruss.loader.properties import typed_values
 from condtruss.loader.read_options import ReadOptions
+from condtruss.loader.value_types import typed_values
 
 
 def is_instance(data: object, package: str, *class_names: str) -> bool:

@@ -92,13 +92,16 @@ def _has_idle_quotes_only(block: bytes, delimiter: str) -> bool:
 
 def _integer_columns(block: bytes, delimiter: str, width: int) -> set[int]:
     """The columns to try as integers: none if a cell is like 007, +7 or -0, whose spelling would be lost."""
-    text = np.frombuffer(b"\n" + block + b"\n\n", np.uint8)
-    starts = (text[:-3] <= ord(" ")) | (text[:-3] == ord(delimiter))
-    first, second, third = text[1:-2], text[2:-1], text[3:]
-    odd = (first == ord("0")) & (second - ord("0") < 10)
+    text = np.frombuffer(b"".join((b"\n", block, b"\n\n")), np.uint8)
+    before, first, second, third = text[:-3], text[1:-2], text[2:-1], text[3:]
+    odd = first == ord("0")
+    odd &= second >= ord("0")
+    if delimiter > "9":
+        odd &= second != ord(delimiter)
     if b"+" in block or b"-" in block:
         odd |= (first == ord("+")) | ((first == ord("-")) & (second == ord("0")) & (third != ord(".")))
-    if (odd & starts).any():
+    odd &= before <= ord(" ") if delimiter <= " " else (before <= ord(" ")) | (before == ord(delimiter))
+    if odd.any():
         return set()
     line = block[:4096].lstrip(b"\n").partition(b"\n")[0]
     cells = line.split(None if delimiter == " " else delimiter.encode())
@@ -120,7 +123,7 @@ def _parsed(block: bytes, delimiter: str, integers: set[int], width: int) -> lis
     # Integers are inferred, never asked for: asked, pandas would take 1.0 and 1e3 too.
     if failed := {i for i in integers if i < len(columns) and columns[i].dtype != np.int64}:
         return _parsed(block, delimiter, integers - failed, width)
-    if any(space.encode() in block for space in SPACES if space != delimiter):
+    if any(space.encode()[-1] in block for space in SPACES if space != delimiter):
         return [_stripped(column) if column.dtype == object else column for column in columns]
     return columns
 

@@ -8,6 +8,7 @@ from unittest import mock
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.io
 from hypothesis import given, settings
@@ -15,6 +16,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from condtruss.database.errors import InputError
+from condtruss.loader import repeats
 from condtruss.loader.formats import plain_columns
 from condtruss.loader.formats.rows import split_rows, text_lines
 from condtruss.loader.ids import integer_id
@@ -94,6 +96,16 @@ def test_the_vectorised_parser_agrees_with_the_row_parser():
             expected = [row.cells for row in split_rows(text_lines(content), delimiter)]
             assert [list(map(str, row)) for row in zip(*columns, strict=True)] == expected, content
     assert vectorised > 300
+
+
+@pytest.mark.parametrize("multipliers", [repeats._MULTIPLIERS, (np.uint64(2**63), np.uint64(0))])
+@pytest.mark.parametrize("columns", [["source", "target"], ["source", "target", "weight"]])
+def test_repeats_are_found_even_when_hashes_collide(monkeypatch, multipliers, columns):
+    monkeypatch.setattr(repeats, "_MULTIPLIERS", multipliers)
+    rng = np.random.default_rng(6)
+    for count in (0, 1, 2, 7, 8, 255, 256, 257, 1000):
+        edges = pd.DataFrame(rng.choice([0, 1, -1, 2**32, -(2**63)], (count, len(columns))), columns=columns)
+        assert repeats.repeated_rows(edges).tolist() == edges.duplicated().tolist()
 
 
 @pytest.mark.parametrize("format", WRITERS)

@@ -121,13 +121,13 @@ def test_messages_spell_out_control_characters(tmp_path):
         ("MAX_CONTENT_BYTES", gzip.compress(TRIANGLE * 200), "holds more than"),
         ("RATIO_APPLIES_FROM_BYTES", bz2.compress(TRIANGLE * 20_000), "500 times its size"),
         ("MAX_LINE_BYTES", b"a,b\nc,d," + b"x" * 2000, "line 2 is longer"),
-        ("MAX_COLUMNS", b"a,b" + b",c" * 1000, "columns"),
+        ("MAX_COLUMNS", b"a,b" + b",c" * 200, "columns"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_limits_refuse(monkeypatch, limit, content, cause):
     assert len(read_edges(io.BytesIO(content.removeprefix(b"a,b\n"))))
-    monkeypatch.setattr(limits, limit, 1000)
+    monkeypatch.setattr(limits, limit, 200)
     with pytest.raises(InputError, match=cause):
         read_edges(io.BytesIO(content))
 
