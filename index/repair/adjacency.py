@@ -10,10 +10,12 @@ import numpy as np
 
 from condtruss.index.arrays import Arcs, Int32s, Int64s
 from condtruss.index.compiler import inlined, kernel
+from condtruss.index.repair.steps import step
 
 NO_ARC = -1
 _LINKS_USED, _MARKED = range(2)
-_BISECTION_RATIO = 24
+_READS_PER_MERGED_LINK = 8
+_READS_PER_BISECTION = 24
 
 
 class Adjacency(NamedTuple):
@@ -66,7 +68,7 @@ def _transpose(
         in_starts[targets[arc] + 1] += 1
 
 
-@kernel
+@step
 def _merge(graph: Adjacency, vertex: int) -> int:
     """List the vertex's links unless that is done, and return how many were written."""
     if graph.link_ranges[vertex, 1]:
@@ -100,28 +102,22 @@ def _bisect(neighbours: Int32s, low: int, high: int, wanted: int) -> int:
     return low
 
 
-@kernel
-def find_link(graph: Adjacency, u: int, v: int) -> int:
-    """The link from u to its neighbour v."""
-    _merge(graph, u)
-    return _bisect(graph.neighbours, graph.link_ranges[u, 0], graph.link_ranges[u, 1], v)
-
-
-@kernel
+@inlined
 def intersect(graph: Adjacency, u: int, v: int) -> tuple[int, int]:
-    """Fill `common` with the links u-w and v-w. Return how many w there are, and the steps taken."""
-    steps = 4 * (_merge(graph, u) + _merge(graph, v))
+    """Fill `common` with the links u-w and v-w. Return how many w there are, and the links read."""
+    read = _READS_PER_MERGED_LINK * (_merge(graph, u) + _merge(graph, v))
     ranges, neighbours, marks, common = graph.link_ranges, graph.neighbours, graph.marks, graph.common
     side = int(ranges[u, 1] - ranges[u, 0] > ranges[v, 1] - ranges[v, 0])
     small, large = (v, u) if side else (u, v)
     small_degree, large_degree = ranges[small, 1] - ranges[small, 0], ranges[large, 1] - ranges[large, 0]
     found = 0
-    if graph.state[_MARKED] != large and large_degree > _BISECTION_RATIO * small_degree:
+    if graph.state[_MARKED] != large and large_degree > _READS_PER_BISECTION * small_degree:
         for link in range(ranges[small, 0], ranges[small, 1]):
             other = _bisect(neighbours, ranges[large, 0], ranges[large, 1], neighbours[link])
             common[found, side], common[found, 1 - side] = link, other
             found += neighbours[other] == neighbours[link]
-        return found, steps + _BISECTION_RATIO * small_degree
+        return found, read + _READS_PER_BISECTION * small_degree
+    # Pairs in a row often share an end, and then its marks are still good.
     if graph.state[_MARKED] == small:
         small, large, side = large, small, 1 - side
     first, last = ranges[large, 0], ranges[large, 1]
@@ -129,9 +125,9 @@ def intersect(graph: Adjacency, u: int, v: int) -> tuple[int, int]:
         graph.state[_MARKED] = large
         for link in range(first, last):
             marks[neighbours[link]] = link
-        steps += last - first
+        read += last - first
     for link in range(ranges[small, 0], ranges[small, 1]):
         other = marks[neighbours[link]]
         common[found, side], common[found, 1 - side] = link, other
         found += (first <= other) & (other < last)
-    return found, steps + ranges[small, 1] - ranges[small, 0]
+    return found, read + ranges[small, 1] - ranges[small, 0]

@@ -1,23 +1,32 @@
-"""Skylines after a change, from the skylines before it."""
+"""Skylines after a change, from the skylines before it.
+
+The work happens in the union of the old and the added arcs, where an arc that is not there yet, or no longer,
+is in no truss. Removed arcs are peeled out (`falling`), added arcs are raised in (`rising`), and the skylines
+that moved are spliced into a copy of the rest.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from condtruss.index.arrays import Arcs, Int64s, Skylines
-from condtruss.index.repair import splice
+from condtruss.index.repair import splice, work
 from condtruss.index.repair.falling import lower_heights
-from condtruss.index.repair.region import exhausted, moved_skylines, region_of, slots_of
+from condtruss.index.repair.region import WORK_LEFT, Region, exhausted, moved_skylines, region_of
 from condtruss.index.repair.rising import raise_heights
 from condtruss.index.repair.splice import apply_change
 
 __all__ = ["Repaired", "apply_change", "repair"]
 
+_SAMPLE_SIZE = 64
+# Changed arcs share much of their work: n times as many cost about n to this power as much.
+_WORK_GROWTH = 0.7
+
 
 class Repaired(NamedTuple):
     arcs: Arcs
     skylines: Skylines
-    changed: Int64s  # ascending positions of the added arcs and of those whose skyline differs
+    changed: Int64s  # the ascending positions of the added arcs and of those whose skyline differs
 
 
 def repair(
@@ -29,25 +38,48 @@ def repair(
     threads: int | None = None,
     effort: float = 1.0,
 ) -> Repaired | None:
-    """The changed graph with its exact skylines, or None if decomposing it afresh would be cheaper."""
+    """The changed graph with its exact skylines, or None if decomposing it afresh would be cheaper.
+
+    All arcs are sorted by source and then target. `removed` is a subset of `arcs`, and `added` is disjoint
+    from it and may bring new vertices. No input is modified. The repair runs on one thread, and may spend
+    `effort` times the estimated cost of a fresh decomposition on `threads`; with `math.inf` it never gives
+    up.
+    """
+    budget = work.budget(skylines, threads=threads, effort=effort)
+    budget -= work.PER_CHANGED_ARC * (len(added.sources) + len(removed.sources))
+    if budget < 0:
+        return None
     places = splice.locate(arcs, added)
     union, before = splice.insert_arcs(arcs, places, added), splice.insert_empty_skylines(skylines, places)
     arrivals, departures = places + np.arange(len(places)), splice.locate(union, removed)
-    work = int(min(effort * (2e7 + 200 * len(skylines.kc)), 2**62))
-    slots = 2 * len(union.sources) + 4 * union.vertex_count
-    region = region_of(union, before, levels=int(skylines.kc.max(initial=0)) + 1, slots=slots, work=work)
-    if len(departures):
-        lower_heights(region, slots_of(region, departures))
-    if len(arrivals):
-        region = raise_heights(region, slots_of(region, arrivals))
+    region = _apply_sample_first(region_of(union, before, budget), arrivals, departures)
     if exhausted(region):
         return None
     moved, after = moved_skylines(region)
-    differs = np.empty(len(moved), np.bool_)
-    splice.differing(before, moved, after, differs)
-    changed = moved[differs & (np.diff(after.starts) > 0)]
+    changed = moved[splice.differing(before, moved, after) & (np.diff(after.starts) > 0)]
     return Repaired(
         splice.drop_arcs(union, departures),
         splice.replace_skylines(before, moved, after),
         changed - np.searchsorted(departures, changed),
     )
+
+
+def _apply_sample_first(region: Region, arrivals: Int64s, departures: Int64s) -> Region:
+    """Give a sample of a large change its share of the budget, so that a hopeless one wastes only that."""
+    stride = (len(arrivals) + len(departures)) // _SAMPLE_SIZE
+    if stride >= 4:
+        withheld = int(region.state[WORK_LEFT] * (1 - stride**-_WORK_GROWTH))
+        region.state[WORK_LEFT] -= withheld
+        sample = np.s_[stride // 2 :: stride]
+        region = _apply(region, arrivals[sample], departures[sample])
+        if exhausted(region):
+            return region
+        region.state[WORK_LEFT] += withheld
+        arrivals, departures = np.delete(arrivals, sample), np.delete(departures, sample)
+    return _apply(region, arrivals, departures)
+
+
+def _apply(region: Region, arrivals: Int64s, departures: Int64s) -> Region:
+    if len(departures):
+        lower_heights(region, departures)
+    return raise_heights(region, arrivals) if len(arrivals) else region

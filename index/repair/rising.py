@@ -1,124 +1,188 @@
-"""Raising the heights after arcs are added."""
+"""Raising the heights after arcs are added.
+
+The region's heights must be exact for the graph without those arcs. Afterwards they are exact with them.
+
+Levels are visited from the bottom up. The candidates of a level are the arcs outside its old truss and inside
+the new trusses of both levels just below it. Those that rise are joined to an added arc by triangles of
+rising arcs, since any other group of them would have been in the old truss. So a tour walks from the added
+arcs through triangles, counts each candidate that it meets as if all candidates rose, and evicts those that
+are short even so, which may evict others. Once a tour has expanded every survivor that it met, the survivors
+rely only on each other and on the old truss, and they are exactly the arcs that rise.
+
+Candidates form giant shells, and nearly all of them fail. Two things keep the tour out of most of a shell: it
+heads for the candidates with the least support to spare, where evictions start, and it drops a branch when an
+arc on the way to it is evicted. A dropped branch may still be joined by another way, so then the tour is made
+again, with the counts and evictions kept.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from condtruss.index.arrays import Int16s, Int32s
+from condtruss.index.arrays import Int16s, Int32s, Int64s
 from condtruss.index.compiler import inlined, kernel
+from condtruss.index.repair import heap
 from condtruss.index.repair.region import (
+    NO_SLOT,
     SLOTS_USED,
     WORK_LEFT,
     Region,
     exhausted,
+    slots_of,
     wedges_of,
     with_more_levels,
 )
+from condtruss.index.repair.steps import step
 from condtruss.index.repair.supports import (
     Supports,
-    count_supports,
+    count_is_short,
     find_dependants,
-    is_short,
-    loses,
+    loss_makes_short,
     stamp_of,
     supports_for,
 )
 
+# Looking further back for an evicted arc would make a long chain of rising arcs quadratic.
+_ANCESTORS_CHECKED = 64
+_DISTANCE_PER_SPARE_WITNESS = 8
+_FARTHEST = 2**31 - 1
 
-def raise_heights(region: Region, added: Int32s) -> Region:
+
+class Tours(NamedTuple):
+    """The scratch arrays of the tours of a cycle level."""
+
+    bounds: Int16s  # per slot: its height if it is not a candidate or was evicted, else one more
+    met_in: Int32s  # per slot: the last tour that met it
+    parents: Int64s  # per slot met: the one that it was met from, or NO_SLOT for an added arc
+    frontier: Int64s  # a heap of `distance << 32 | slot`
+    expanded: Int64s
+    meeting: Int64s  # the candidates around the slot being expanded
+    made: Int64s  # one counter
+
+
+def raise_heights(region: Region, positions: Int64s) -> Region:
+    """Put the arcs at these positions into their trusses, with all that can join them."""
+    added, supports = slots_of(region, positions), supports_for(region)
     slots = len(region.moved)
-    supports = supports_for(slots, len(region.graph.marks))
-    bounds, reached = np.empty(slots, np.int16), np.empty(slots, np.int32)
+    tours = Tours(
+        bounds=np.empty(slots, np.int16),
+        met_in=np.zeros(slots, np.int32),
+        parents=np.empty(slots, np.int64),
+        frontier=np.empty(slots, np.int64),
+        expanded=np.empty(slots, np.int64),
+        meeting=np.empty(len(supports.dependants), np.int64),
+        made=np.zeros(1, np.int64),
+    )
     region.heights[0, added], region.moved[added] = 1, True
     kc = 0
     while len(added) and not exhausted(region):
         if kc + 1 == len(region.heights):
             region = with_more_levels(region)
-        _raise_cycle_level(region, supports, bounds, reached, added, kc)
+        _raise_cycle_level(region, supports, tours, added, kc)
         added = added[region.heights[kc, added] > 0]
         kc += 1
     return region
 
 
-@inlined
-def _bound(region: Region, kc: int, slot: int) -> int:
-    height = region.heights[kc, slot]
-    return min(height + 1, region.heights[kc - 1, slot]) if kc else height + (height > 0)
-
-
 @kernel
-def _bounded_wedges(region: Region, bounds: Int16s, kc: int, slot: int) -> Int32s:
-    known = region.state[SLOTS_USED]
-    wedges = wedges_of(region, slot)
-    for new in range(known, region.state[SLOTS_USED]):
-        bounds[new] = _bound(region, kc, new)
-    return wedges
-
-
-@kernel
-def _raise_cycle_level(
-    region: Region, supports: Supports, bounds: Int16s, reached: Int32s, added: Int32s, kc: int
-) -> None:
-    heights = region.heights[kc]
-    for slot in range(region.state[SLOTS_USED]):
-        bounds[slot] = _bound(region, kc, slot)
-    kf = np.int64(kc == 0)
+def _raise_cycle_level(region: Region, supports: Supports, tours: Tours, added: Int64s, kc: int) -> None:
+    heights, state = region.heights[kc], region.state
+    bounds, met_in, parents, frontier, expanded, meeting, made = tours
+    stamps, spare, _, dependants, _ = supports
+    _bound(region.heights, bounds, kc, NO_SLOT, state[SLOTS_USED])
+    kf = 0 if kc else 1
     while True:
-        stamp, count, expanded = stamp_of(kc, kf), 0, 0
+        made[0] += 1
+        stamp, tour, dropped_a_branch = stamp_of(kc, kf), made[0], False
+        waiting = expanded_count = 0
         for slot in added:
-            if bounds[slot] > kf and heights[slot] == kf:
-                count = _admit(region, supports, bounds, reached, count, np.int64(slot), kc, kf)
-        if not count:
+            if heights[slot] == kf and bounds[slot] > kf and state[WORK_LEFT] >= 0:
+                if stamps[slot] != stamp:
+                    _count_or_evict(region, supports, bounds, slot, kc, kf)
+                met_in[slot], parents[slot] = tour, NO_SLOT
+                heap.push(frontier, waiting, slot)
+                waiting += 1
+        if not waiting:
             return
-        while expanded < count and region.state[WORK_LEFT] >= 0:
-            origin = np.int64(reached[expanded])
-            expanded += 1
+        while waiting:
+            waiting -= 1
+            nearest = heap.pop(frontier, waiting)
+            distance, origin = nearest >> 32, nearest & 0xFFFFFFFF
             if bounds[origin] <= kf:
                 continue
-            wedges = _bounded_wedges(region, bounds, kc, origin)
-            first = count
-            for place in range(find_dependants(wedges, origin & 1, False, bounds, kf, supports.dependants)):
-                slot = supports.dependants[place] >> 2
-                if heights[slot] == kf and supports.stamps[slot] != stamp:
-                    reached[count] = slot
-                    count += 1
-            last, count = count, first
-            for place in range(first, last):
-                if bounds[origin] <= kf or region.state[WORK_LEFT] < 0:
-                    break
-                count = _admit(region, supports, bounds, reached, count, np.int64(reached[place]), kc, kf)
-        for slot in reached[:count]:
-            if bounds[slot] > kf:
-                heights[slot], region.moved[slot] = kf + 1, True
-                bounds[slot] = _bound(region, kc, slot)
-        kf += 1
+            if _is_cut_off(parents, bounds, origin, kf):
+                met_in[origin], dropped_a_branch = 0, True
+                continue
+            expanded[expanded_count] = origin
+            expanded_count += 1
+            count = 0
+            for place in range(
+                find_dependants(supports, origin, False, wedges_of(region, origin), bounds, kc, kf)
+            ):
+                meeting[count] = slot = dependants[place]
+                count += heights[slot] == kf and met_in[slot] != tour
+            # Backwards, because vertices with high numbers have low degrees, and their arcs fail soonest.
+            while count and bounds[origin] > kf and state[WORK_LEFT] >= 0:
+                count -= 1
+                slot = meeting[count]
+                if stamps[slot] != stamp:
+                    _count_or_evict(region, supports, bounds, slot, kc, kf)
+                if bounds[slot] > kf:
+                    met_in[slot], parents[slot] = tour, origin
+                    farther = distance + 1 + _DISTANCE_PER_SPARE_WITNESS * _least_spare(spare, slot, kc, kf)
+                    heap.push(frontier, waiting, min(farther, _FARTHEST) << 32 | slot)
+                    waiting += 1
+            if state[WORK_LEFT] < 0:
+                return
+        if not dropped_a_branch:
+            for slot in expanded[:expanded_count]:
+                if bounds[slot] > kf:
+                    heights[slot], region.moved[slot] = kf + 1, True
+                    _bound(region.heights, bounds, kc, slot, slot + 1)
+            kf += 1
 
 
-@kernel
-def _admit(
-    region: Region,
-    supports: Supports,
-    bounds: Int16s,
-    reached: Int32s,
-    count: int,
-    slot: int,
-    kc: int,
-    kf: int,
-) -> int:
-    stamp = stamp_of(kc, kf)
-    cycles, flows = count_supports(_bounded_wedges(region, bounds, kc, slot), slot & 1, bounds, kf)
-    supports.stamps[slot] = stamp
-    supports.spare[slot, 0], supports.spare[slot, 1] = cycles - kc, flows - kf
-    if not is_short(supports, slot):
-        reached[count] = slot
-        return count + 1
-    supports.doomed[0], doomed = slot, 1
-    while doomed:
-        doomed -= 1
-        gone = np.int64(supports.doomed[doomed])
+@step
+def _bound(heights: Int16s, bounds: Int16s, kc: int, first: int, last: int) -> None:
+    """Bound these slots by their next flow level, if they have reached that one at the cycle level below."""
+    current, below, bounded = heights[kc, first:last], heights[max(kc - 1, 0), first:last], bounds[first:last]
+    for place in range(len(current)):
+        # Cycle level 0 has none below it, but a slot with no arc must stay out.
+        bounded[place] = min(current[place] + 1, below[place] if kc else 2 * below[place])
+
+
+@step
+def _is_cut_off(parents: Int64s, bounds: Int16s, slot: int, kf: int) -> bool:
+    for _ in range(_ANCESTORS_CHECKED):
+        slot = parents[slot]
+        if bounds[slot] <= kf:
+            return slot != NO_SLOT
+    return False
+
+
+@inlined
+def _least_spare(spare: Int32s, slot: int, kc: int, kf: int) -> int:
+    """How many witnesses the slot can lose, of the kinds that the level asks for."""
+    cycles, flows = spare[slot, 0], spare[slot, 1]
+    return int(min(cycles if kc else flows, flows if kf else cycles))
+
+
+@step
+def _count_or_evict(region: Region, supports: Supports, bounds: Int16s, slot: int, kc: int, kf: int) -> None:
+    """Count a candidate's supports. If it is short, evict it and the counted ones that then are."""
+    opened = region.state[SLOTS_USED]
+    wedges = wedges_of(region, slot)
+    _bound(region.heights, bounds, kc, opened, region.state[SLOTS_USED])
+    supports.doomed[0] = slot
+    waiting = 1 if count_is_short(supports, slot, wedges, bounds, kc, kf) else 0
+    while waiting and region.state[WORK_LEFT] >= 0:
+        waiting -= 1
+        gone = supports.doomed[waiting]
         bounds[gone] = kf
-        wedges, reverse_stays = _bounded_wedges(region, bounds, kc, gone), bounds[gone ^ 1] > kf
-        for place in range(find_dependants(wedges, gone & 1, reverse_stays, bounds, kf, supports.dependants)):
-            slot = supports.dependants[place] >> 2
-            if supports.stamps[slot] == stamp and loses(supports, slot, supports.dependants[place]):
-                supports.doomed[doomed] = slot
-                doomed += 1
-    return count
+        wedges = wedges_of(region, gone)
+        for place in range(find_dependants(supports, gone, bounds[gone ^ 1] > kf, wedges, bounds, kc, kf)):
+            other = supports.dependants[place]
+            is_counted = supports.stamps[other] == stamp_of(kc, kf)
+            if is_counted and loss_makes_short(supports.spare, other, supports.losses[place]):
+                supports.doomed[waiting] = other
+                waiting += 1

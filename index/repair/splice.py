@@ -7,6 +7,7 @@ import numpy as np
 
 from condtruss.index.arrays import Arcs, Flags, Int16s, Int64s, Skylines
 from condtruss.index.compiler import inlined, kernel
+from condtruss.index.repair.steps import step
 
 
 def apply_change(arcs: Arcs, *, added: Arcs, removed: Arcs) -> Arcs:
@@ -58,22 +59,22 @@ def replace_skylines(old: Skylines, positions: Int64s, new: Skylines) -> Skyline
     return spliced
 
 
-@kernel
-def differing(old: Skylines, positions: Int64s, new: Skylines, differs: Flags) -> None:
-    """Flag the new skylines that are not the old ones at their positions."""
-    for edit, arc in enumerate(positions):
-        first, last = new.starts[edit], new.starts[edit + 1]
-        shift = old.starts[arc] - first
-        same = old.starts[arc + 1] == last + shift
-        for point in range(first, last):
-            same = same and old.kc[point + shift] == new.kc[point] and old.kf[point + shift] == new.kf[point]
-        differs[edit] = not same
+def differing(old: Skylines, positions: Int64s, new: Skylines) -> Flags:
+    """Which of the new skylines are not the old ones at their positions."""
+    lengths, firsts = np.diff(new.starts), old.starts[positions]
+    differs: Flags = old.starts[positions + 1] - firsts != lengths
+    owners = np.repeat(np.arange(len(positions)), lengths)
+    points = np.flatnonzero(~differs[owners])
+    old_points = points + (firsts - new.starts[:-1])[owners[points]]
+    unequal = (old.kc[old_points] != new.kc[points]) | (old.kf[old_points] != new.kf[points])
+    differs[owners[points[unequal]]] = True
+    return differs
 
 
 @kernel
 def _splice(old: Skylines, positions: Int64s, new: Skylines, spliced: Skylines) -> None:
     spliced.starts[0] = 0
-    written = read = np.int64(0)
+    written = read = 0
     for edit, arc in enumerate(positions):
         written = _append(old, read, arc, spliced, written)
         if new.starts[edit] < new.starts[edit + 1]:
@@ -82,7 +83,7 @@ def _splice(old: Skylines, positions: Int64s, new: Skylines, spliced: Skylines) 
     _append(old, read, len(old.starts) - 1, spliced, written)
 
 
-@kernel
+@step
 def _append(source: Skylines, first: int, last: int, target: Skylines, written: int) -> int:
     """Copy the skylines first to last - 1 behind those written, and return how many there are now."""
     begin, end, place = source.starts[first], source.starts[last], target.starts[written]

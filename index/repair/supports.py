@@ -1,7 +1,8 @@
-"""Cycle and flow supports within a set of slots, the two steps that both phases peel with.
+"""Cycle and flow supports within a set of slots: the two scans of a slot's wedges that both phases peel with.
 
-The set is given as a height per slot and a flow level: it holds the slots higher than kf. A slot is marginal if
-its height is kf + 1, so that lowering it by one takes it out. Only marginal slots are ever counted or lowered.
+The set is given as a height per slot and a flow level kf: it holds the slots higher than kf. A slot is
+marginal if its height is kf + 1, so that lowering it by one takes it out. Only marginal slots are ever
+counted or lowered.
 """
 
 from typing import NamedTuple
@@ -9,53 +10,55 @@ from typing import NamedTuple
 import numpy as np
 
 from condtruss.index.arrays import Bytes, Int16s, Int32s, Int64s
-from condtruss.index.compiler import inlined, kernel
+from condtruss.index.compiler import inlined
+from condtruss.index.repair.region import Region
+from condtruss.index.repair.steps import step
 
-CYCLE, FLOW = 1, 2
+_CYCLE, _FLOW = 1, 2
 
 
 class Supports(NamedTuple):
-    """Scratch arrays of a peel."""
+    """The scratch arrays of a peel."""
 
     stamps: Int32s  # per slot: the level at which it was last counted
-    spare: Int32s  # per counted slot: the cycle and the flow support beyond what that level asks for
-    doomed: Int32s  # a stack of slots that are short of support and still in the set
-    dependants: Int64s  # the answer of `find_dependants`
+    spare: Int32s  # per counted slot: its cycle and flow support beyond what that level asks for
+    doomed: Int64s  # a stack of slots that are short of support and still in the set
+    dependants: Int64s  # the answer of `find_dependants`: slots,
+    losses: Bytes  # and which supports each of them loses
 
 
-def supports_for(slots: int, vertex_count: int) -> Supports:
+def supports_for(region: Region) -> Supports:
+    slots, most_dependants = len(region.moved), 4 * len(region.graph.marks)
     return Supports(
         stamps=np.zeros(slots, np.int32),
         spare=np.empty((slots, 2), np.int32),
-        doomed=np.empty(slots, np.int32),
-        dependants=np.empty(4 * vertex_count, np.int64),
+        doomed=np.empty(slots, np.int64),
+        dependants=np.empty(most_dependants, np.int64),
+        losses=np.empty(most_dependants, np.uint8),
     )
 
 
 def _witnessed(uw: int, wu: int, vw: int, wv: int) -> int:
     """The supports of u→v that w counts for, given which of its four arcs are there."""
-    return CYCLE * (vw & wu) | FLOW * (uw & wv | uw & vw | wu & wv)
+    return _CYCLE * (vw & wu) | _FLOW * (uw & wv | uw & vw | wu & wv)
 
 
-def _loss_table() -> Bytes:
-    """By whether v→u is there and by a wedge's arcs: what each of those loses with u→v, two bits apiece."""
-    table = np.zeros((2, 16), np.uint8)
-    for vu, arcs in np.ndindex(2, 16):
-        uw, wu, vw, wv = present = [arcs >> place & 1 for place in range(4)]
-        views = [
-            [_witnessed(uv, vu, wv, vw), _witnessed(wv, vw, uv, vu)]
-            + [_witnessed(vu, uv, wu, uw), _witnessed(wu, uw, vu, uv)]
-            for uv in (0, 1)
-        ]
-        for place, (after, before) in enumerate(zip(*views, strict=True)):
-            table[vu, arcs] |= present[place] * (before & ~after) << 2 * place
-    return table
+def _lost(vu: int, uw: int, wu: int, vw: int, wv: int) -> int:
+    """The supports that each of w's four arcs loses along with u→v, two bits apiece."""
+    after, before = (
+        uw * _witnessed(uv, vu, wv, vw)
+        | wu * _witnessed(wv, vw, uv, vu) << 2
+        | vw * _witnessed(vu, uv, wu, uw) << 4
+        | wv * _witnessed(wu, uw, vu, uv) << 6
+        for uv in (0, 1)
+    )
+    return before & ~after
 
 
-_WITNESSED = np.array(
-    [_witnessed(*(arcs >> place & 1 for place in range(4))) for arcs in range(16)], np.uint8
-)
-_LOSSES = _loss_table()
+# Both tables are indexed by a bit for each of u→w, w→u, v→w and w→v.
+_SHAPES = [[shape >> place & 1 for place in range(4)] for shape in range(16)]
+_WITNESSED = np.array([_witnessed(*shape) for shape in _SHAPES], np.uint8)
+_LOST = np.array([[_lost(vu, *shape) for shape in _SHAPES] for vu in (0, 1)], np.uint8)
 
 
 @inlined
@@ -64,47 +67,47 @@ def stamp_of(kc: int, kf: int) -> int:
     return (kc << 16) + kf + 1
 
 
-@kernel
-def count_supports(wedges: Int32s, side: int, heights: Int16s, kf: int) -> tuple[int, int]:
-    """The cycle and flow support of a slot in the set."""
+@step
+def count_is_short(supports: Supports, slot: int, wedges: Int32s, heights: Int16s, kc: int, kf: int) -> bool:
+    """Count a slot's supports in the set, and say whether it lacks what the level asks for."""
+    side = slot & 1
     cycles = flows = 0
     for wedge in range(len(wedges)):
         uw, vw = wedges[wedge, side], wedges[wedge, 1 - side]
-        arcs = (heights[uw] > kf) | (heights[uw ^ 1] > kf) << 1
-        arcs |= (heights[vw] > kf) << 2 | (heights[vw ^ 1] > kf) << 3
-        cycles += _WITNESSED[arcs] & CYCLE
-        flows += _WITNESSED[arcs] >> 1
-    return cycles, flows
+        a, b, c, d = heights[uw], heights[uw ^ 1], heights[vw], heights[vw ^ 1]
+        witnessed = _WITNESSED[(a > kf) | (b > kf) << 1 | (c > kf) << 2 | (d > kf) << 3]
+        cycles += witnessed & _CYCLE
+        flows += witnessed >> 1
+    supports.stamps[slot] = stamp_of(kc, kf)
+    supports.spare[slot, 0], supports.spare[slot, 1] = cycles - kc, flows - kf
+    return bool(cycles < kc or flows < kf)
 
 
-@kernel
+@step
 def find_dependants(
-    wedges: Int32s, side: int, reverse_stays: bool, heights: Int16s, kf: int, dependants: Int64s
+    supports: Supports, slot: int, reverse_stays: bool, wedges: Int32s, heights: Int16s, kc: int, kf: int
 ) -> int:
-    """List the marginal slots that lose a witness with this slot, as `dependant << 2 | lost supports`."""
+    """List the marginal slots that would lose a witness of use at this level along with the slot."""
+    side, lost = slot & 1, _LOST[int(reverse_stays)]
+    useful = (_CYCLE * (kc > 0) | _FLOW * (kf > 0)) * 0b01010101
     found = 0
     for wedge in range(len(wedges)):
         uw, vw = wedges[wedge, side], wedges[wedge, 1 - side]
         a, b, c, d = heights[uw], heights[uw ^ 1], heights[vw], heights[vw ^ 1]
-        losses = _LOSSES[int(reverse_stays), (a > kf) | (b > kf) << 1 | (c > kf) << 2 | (d > kf) << 3]
-        losses &= (a == kf + 1) * 3 | (b == kf + 1) * 12 | (c == kf + 1) * 48 | (d == kf + 1) * 192
-        if losses:
-            for slot in (uw ^ 0, uw ^ 1, vw ^ 0, vw ^ 1):
-                dependants[found] = slot << 2 | losses & 3
+        marginal = (a == kf + 1) | (b == kf + 1) << 2 | (c == kf + 1) << 4 | (d == kf + 1) << 6
+        if marginal:
+            losses = lost[(a > kf) | (b > kf) << 1 | (c > kf) << 2 | (d > kf) << 3] & useful & marginal * 3
+            for dependant in (np.int64(uw), uw ^ 1, np.int64(vw), vw ^ 1):
+                supports.dependants[found], supports.losses[found] = dependant, losses & 3
                 found += losses & 3 != 0
                 losses >>= 2
     return found
 
 
-@inlined
-def is_short(supports: Supports, slot: int) -> bool:
-    return bool(supports.spare[slot, 0] | supports.spare[slot, 1] < 0)
-
-
-@inlined
-def loses(supports: Supports, slot: int, lost: int) -> bool:
-    """Take a witness from a counted slot, and say whether that is what makes it short."""
-    was_short = is_short(supports, slot)
-    supports.spare[slot, 0] -= lost & CYCLE
-    supports.spare[slot, 1] -= lost >> 1 & 1
-    return is_short(supports, slot) and not was_short
+@step
+def loss_makes_short(spare: Int32s, slot: int, lost: int) -> bool:
+    """Take a witness from a counted slot, and say whether it had enough until now."""
+    had_enough = min(spare[slot, 0], spare[slot, 1]) >= 0
+    spare[slot, 0] -= lost & _CYCLE
+    spare[slot, 1] -= lost >> 1
+    return bool(had_enough and min(spare[slot, 0], spare[slot, 1]) < 0)
