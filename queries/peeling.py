@@ -43,14 +43,14 @@ class Truss(NamedTuple):
 def all_ways(adjacency: Adjacency) -> Bytes:
     """The ways of every dart before any arc is removed."""
     is_arc = (adjacency.positions != NO_ARC).view(np.uint8)
-    ways = is_arc.copy()
+    ways: Bytes = is_arc.copy()
     ways[0::2] += is_arc[1::2] * AGAINST
     ways[1::2] += is_arc[0::2] * AGAINST
     return ways
 
 
 def largest_truss(adjacency: Adjacency, kc: int, kf: int) -> Truss:
-    truss = Truss(int(kc), int(kf), all_ways(adjacency), np.zeros(len(adjacency.positions), np.int64))
+    truss = _uncounted(adjacency, kc, kf)
     if kc or kf:
         _count_supports(adjacency, truss, np.full_like(adjacency.ranks, _UNMARKED))
         _peel(adjacency, truss, np.empty((len(truss.ways), 2), np.int32))
@@ -62,6 +62,20 @@ def drop_vertices(adjacency: Adjacency, truss: Truss, leaving: Flags) -> None:
     _detach(adjacency, truss, leaving, np.full_like(adjacency.ranks, _UNMARKED))
     if truss.kc or truss.kf:
         _peel(adjacency, truss, np.empty((len(truss.ways), 2), np.int32))
+
+
+def flow_supports(adjacency: Adjacency) -> Int64s:
+    """The flow support of each arc, by its position."""
+    truss = _uncounted(adjacency, 0, 0)
+    _count_supports(adjacency, truss, np.full_like(adjacency.ranks, _UNMARKED))
+    is_arc = adjacency.positions != NO_ARC
+    supports = np.empty(np.count_nonzero(is_arc), np.int64)
+    supports[adjacency.positions[is_arc]] = truss.supports[is_arc] & _FLOW_MASK
+    return supports
+
+
+def _uncounted(adjacency: Adjacency, kc: int, kf: int) -> Truss:
+    return Truss(int(kc), int(kf), all_ways(adjacency), np.zeros(len(adjacency.positions), np.int64))
 
 
 @inlined
