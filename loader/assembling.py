@@ -1,5 +1,6 @@
 """From a parsed graph of any format to the one form that is stored."""
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -30,14 +31,17 @@ def assembled(graph: ParsedGraph, undirected: bool | None, report: ReadReport) -
         report.undirected = len(reverse)
         swapped = reverse.rename(columns={"source": "target", "target": "source"})
         edges = pd.concat([edges, swapped], ignore_index=True)
-    if (repeated := repeated_rows(edges)).any():
+    with ThreadPoolExecutor(1) as pool:  # both sort, which releases the interpreter's lock
+        ends = pool.submit(distinct_ids, sources, targets)
+        repeated = repeated_rows(edges)
+    if repeated.any():
         report.repeats = int(repeated[: report.rows].sum())
         kept = ~repeated
         edges = pd.DataFrame({name: values.array[kept] for name, values in edges.items()}, copy=False)
     sources, targets = edges["source"].to_numpy(), edges["target"].to_numpy()
     report.loops = int(np.count_nonzero(sources == targets))
 
-    vertices = _vertices(graph, declared, distinct_ids(sources, targets), report)
+    vertices = _vertices(graph, declared, ends.result(), report)
     if names is not None:
         texts = pd.array(names, dtype="str")
         for frame, column in ((edges, "source"), (edges, "target"), (vertices, "id")):

@@ -27,8 +27,11 @@ _ASK = "give the option encoding, such as cp1250, cp1251, gbk or shift_jis"
 def decoded(content: bytes, encoding: str | None, report: ReadReport) -> bytes:
     """The content as UTF-8. A byte-order mark outranks the option, which outranks every guess."""
     marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    report.encoding = marked or encoding or _wide_encoding(content) or _narrow_encoding(content, report)
-    if not (report.encoding == "utf-8" and content.isascii()):
+    encoding = marked or encoding or _wide_encoding(content)
+    if encoding in (None, "utf-8") and content.isascii():
+        report.encoding = "utf-8"
+    else:
+        report.encoding = encoding or _narrow_encoding(content, report)
         content = _transcoded(content, report.encoding)
     content = _with_line_feeds(content.removesuffix(b"\x1a"))  # the end-of-file mark of DOS
     if (offset := content.find(b"\0")) >= 0:

@@ -14,17 +14,24 @@ def distinct_ids(sources: Column, targets: Column) -> Column:
     """The ids at either end, ascending."""
     if not len(sources):
         return sources
+    sources = _run_starts(sources)  # files tend to list the edges of a vertex together
     is_small = all(ends.min() >= -(2**31) and ends.max() < 2**31 for ends in (sources, targets))
     ids = np.concatenate([sources, targets], dtype=np.int32 if is_small else np.int64)
     ids.sort()
-    return np.append(ids[:1], ids[1:][ids[1:] != ids[:-1]]).astype(np.int64)
+    return _run_starts(ids).astype(np.int64)
+
+
+def _run_starts(values: Column) -> Column:
+    return np.append(values[:1], values[1:][values[1:] != values[:-1]])
 
 
 def repeated_rows(edges: pd.DataFrame) -> NDArray[np.bool_]:
     """Marks each row that equals an earlier one. `source` and `target` are int64."""
     sources, targets = edges["source"].to_numpy(), edges["target"].to_numpy()
-    earlier, later = _neighbours_by_hash(sources, targets)
     repeated = np.zeros(len(edges), dtype=bool)
+    if _ascend_strictly(sources, targets):
+        return repeated
+    earlier, later = _neighbours_by_hash(sources, targets)
     if edges.shape[1] == 2:
         equal = (sources[earlier] == sources[later]) & (targets[earlier] == targets[later])
         repeated[later[equal]] = True
@@ -34,6 +41,13 @@ def repeated_rows(edges: pd.DataFrame) -> NDArray[np.bool_]:
         doubtful[earlier] = doubtful[later] = True
         repeated[doubtful] |= edges[doubtful].duplicated().to_numpy()
     return repeated
+
+
+def _ascend_strictly(sources: Column, targets: Column) -> bool:
+    """True of most published files."""
+    if (sources[1:] < sources[:-1]).any():
+        return False
+    return bool(((sources[1:] > sources[:-1]) | (targets[1:] > targets[:-1])).all())
 
 
 def _neighbours_by_hash(sources: Column, targets: Column) -> tuple[Column, Column]:

@@ -40,8 +40,9 @@ def check_comments(
 
 def _comments(content: bytes, first_line: int, delimiter: str) -> dict[int, str]:
     start = line_offset(content, first_line)
-    if (last_mark := max(content.rfind(b"#", start), content.rfind(b"%", start))) < 0:
+    if content.find(b"#", start) < 0 and content.find(b"%", start) < 0:
         return {}
+    last_mark = max(content.rfind(b"#"), content.rfind(b"%"))
     end = content.find(b"\n", last_mark) + 1 or len(content)
     comments = {}
     line, counted_to = first_line, start

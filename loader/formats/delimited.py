@@ -4,8 +4,6 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-import numpy as np
-
 from condtruss.database.errors import InputError
 from condtruss.loader.edge_list import ReadReport
 from condtruss.loader.formats.comments import check_comments
@@ -15,10 +13,11 @@ from condtruss.loader.formats.layout import SAMPLE_ROWS, Layout, starts_with_hea
 from condtruss.loader.formats.plain_columns import plain_columns
 from condtruss.loader.formats.rows import Row, is_comment, line_offset, split_rows, text_lines
 from condtruss.loader.formats.table import Table, gathered, table_graph, table_width
-from condtruss.loader.limits import check_line_lengths
+from condtruss.loader.limits import check_column_count, check_line_lengths
 from condtruss.loader.parsed import ParsedGraph, on_lines, shown
 from condtruss.loader.read_options import ReadOptions
 
+_SAMPLE_LINE_LENGTH = 2**15
 _EXCEL_HINT = re.compile(rb'(?i)"?sep=([,;|\t])"?[,;|\t]*\n')
 _KONECT = re.compile(r"% *(sym|asym|bip|directed|undirected|bipartite)(?: +\w+)?[\s,;]*")
 _SNAP_UNDIRECTED = re.compile(r"(?i)# *undirected graph\b")
@@ -43,6 +42,7 @@ def read(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGrap
 
     if not (sample := list(islice(rows_from(first_line), SAMPLE_ROWS))):
         raise InputError("it has only empty cells.")
+    check_column_count(max(len(row.cells) for row in sample))
     if all(len(row.cells) < 2 for row in sample):
         raise InputError(
             f"line {sample[0].line} has one cell, {shown(sample[0].cells[0])}, and an edge needs two."
@@ -78,7 +78,6 @@ def read(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGrap
             meanings = {"column_3": "weight", "column_4": "timestamp"}
             graph.properties = [(meanings.get(name, name), values) for name, values in graph.properties]
     _apply_snap_preamble([line for _, line in preamble], graph, report)
-    _note_size_line(graph, report)
     return graph
 
 
@@ -93,7 +92,7 @@ def _top_lines(
             if not top:
                 preamble.append((number, line.strip()))
         elif line.strip():
-            top.append((number, line))
+            top.append((number, line[:_SAMPLE_LINE_LENGTH]))
             if len(top) == SAMPLE_ROWS:
                 break
     if not top and preamble:
@@ -140,14 +139,3 @@ def _apply_snap_preamble(preamble: list[str], graph: ParsedGraph, report: ReadRe
             report.format = "SNAP"
             if int(count[1]) > len(graph.sources):
                 report.notes.append(f"A comment promises {int(count[1]):,} edges: the file may be cut off.")
-
-
-def _note_size_line(graph: ParsedGraph, report: ReadReport) -> None:
-    sources, targets = graph.sources, graph.targets
-    if report.header or len(sources) < 4 or not sources.dtype == targets.dtype == np.int64:
-        return
-    if targets[0] == len(sources) - 1 and 0 <= sources[0] - max(sources[1:].max(), targets[1:].max()) <= 1:
-        report.notes.append(
-            "The first row was read as an edge, but could be the counts of vertices and edges."
-            " If so, give the option skip."
-        )

@@ -73,7 +73,8 @@ def _tabs_only_align(by_tabs: list[Row], by_spaces: list[Row]) -> bool:
     if len(by_tabs) != len(by_spaces) or len({len(row.cells) for row in by_spaces}) != 1:
         return False
     if len({len(row.cells) for row in by_tabs}) > 1:
-        return True
+        ends = (cell for row in by_tabs if len(row.cells) > 1 for cell in row.cells[:2])
+        return all(" " not in cell or NUMERIC.fullmatch(cell) for cell in ends)  # else they are names
     is_one_cell = all(sum(map(bool, row.cells)) == 1 for row in by_tabs)
     return is_one_cell or all(re.fullmatch(r"\d+ +\d+", row.cells[0]) for row in by_tabs)
 

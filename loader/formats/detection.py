@@ -25,7 +25,7 @@ _TEXT_FORMATS = {
     "graphml": _XML_PROLOG + rb"<(?:\w+:)?graphml[\s>/]",
     "gexf": _XML_PROLOG + rb"<(?:\w+:)?gexf[\s>/]",
     "gml": _COMMENTS + rb'(?:\w+[ \t]+(?:"[^"]*"|[\d.]+)' + _COMMENTS + rb"){0,9}graph\s*\[\s*[\w#\]]",
-    "json": rb'\s*(?:\{\s*["}]|\[\s*(?:[\[{]|\]\s*\Z)|\[[^\]\n]*,[^\]\n]*\][ \t]*(?:\n|\Z))',
+    "json": rb'\s*(?:\{\s*["}]|\[\s*(?:[\[{]|\]\s*\Z)|\[[^\]\n,]*+,[^\]\n]*+\][ \t]*(?:\n|\Z))',
     "edgelist": _COMMENTS + rb"[^\s,;]+ [^\n,;{]+ \{(?:\}|'.*\})[ \t]*(?:\n|\Z)",
 }
 _GRAPHVIZ = rb'(?:\s++|(?:#|//).*+)*+(?:strict\s+)?(?:di)?graph\s*(?:\w+\s*|"[^"]*"\s*)?\{'

@@ -6,6 +6,7 @@ from itertools import product
 from typing import NamedTuple
 
 from condtruss.database.errors import InputError, suggestion
+from condtruss.loader.limits import MAX_COLUMNS
 from condtruss.loader.parsed import listed, shown
 from condtruss.loader.read_options import ReadOptions
 
@@ -64,6 +65,8 @@ def _words(name: str) -> list[str]:
 
 def named_ends(names: Sequence[str]) -> list[NamedEnds]:
     """Each pair of columns named like the ends of an edge, the likeliest first."""
+    if len(names) > MAX_COLUMNS:
+        return []
     by_word: dict[str, list[tuple[int, str]]] = {}
     for column, name in enumerate(names):
         words = _words(name) if len(name) < 100 and not name.isdigit() else []

@@ -16,7 +16,9 @@ from condtruss.loader.read_options import ReadOptions
 
 _TOKEN = re.compile(r'"[^"]*"|#.*|[\[\]"]|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.:-]*")
-_REAL = re.compile(r"[+-]?(?:(?:\d+\.\d*|\.\d+|\d+(?=E))(?:E[+-]?\d+)?|INF)|NAN", re.ASCII | re.IGNORECASE)
+_REAL = re.compile(
+    r"[+-]?(?:(?:\d++\.\d*+|\.\d++|\d++(?=E))(?:E[+-]?\d+)?|INF)|NAN", re.ASCII | re.IGNORECASE
+)
 _ENTITY = re.compile(r"&(?:#[0-9]{1,7}|#[xX][0-9a-fA-F]{1,6}|\w+);")
 
 Entries = list[tuple[int, str, Any]]

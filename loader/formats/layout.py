@@ -12,7 +12,7 @@ from condtruss.loader.formats.rows import Row
 from condtruss.loader.parsed import shown
 from condtruss.loader.read_options import ReadOptions
 
-SAMPLE_ROWS = 300
+SAMPLE_ROWS = 200
 MAX_TITLE_ROWS = 20
 NUMERIC = re.compile(r"[+-]?[.,]?\d[\d.,:/ TZ+-]*(?:[eE][+-]?\d+)?")  # dates and times too
 
@@ -60,7 +60,8 @@ def naming_row(sample: list[Row], options: ReadOptions) -> int | None:
             below = sample[position + 1 :]
             # A title such as 'Mail from staff to students', cut into words, is wider than the table.
             is_wider = bool(below) and len(row.cells) > len(below[0].cells) + 1
-            if is_wider and (named_ends(below[0].cells) or ends[0].target >= len(below[0].cells)):
+            is_sentence = ends[0].target - ends[0].source > 1 and is_wider
+            if is_sentence and (named_ends(below[0].cells) or ends[0].target >= len(below[0].cells)):
                 continue
             # 'from_x,to_x' is an edge if those ids come again.
             names = {row.cells[ends[0].source], row.cells[ends[0].target]}

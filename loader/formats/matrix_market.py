@@ -121,7 +121,7 @@ def _indices(column: Column, order: int, place: Place) -> Column:
 
 def _numbers(cells: Column, name: str, place: Place) -> "pd.Series[float]":
     numbers = typed_cells(cells, name, [], NumberStyle(has_decimal_commas=True))
-    if numbers.dtype.kind in "if":
+    if numbers.dtype.kind in "if" and not numbers.hasnans:
         return numbers
     for entry, cell in enumerate(cells):
         try:

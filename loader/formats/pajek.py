@@ -17,8 +17,8 @@ from condtruss.loader.parsed import Column, ParsedGraph, shown
 from condtruss.loader.read_options import ReadOptions
 
 _HEADING = re.compile(rb"(?m)^[ \t]*\*([A-Za-z]*)(.*)\n?")
-_TOKEN = re.compile(r'"(.*?)"(?=[ \t]|$)|([^ \t]+)')
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_TOKEN = re.compile(r'"(.*?)"(?=[ \t]|$)|(".*|[^ \t]+)')
+_NUMBER = re.compile(r"[+-]?(\d++[.,]?\d*+|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _SHAPES = frozenset({"ellipse", "box", "diamond", "triangle", "cross", "empty", "house", "man", "woman"})
 _DRAWING_PARAMETER = re.compile(r"[xy]_fact|s_size|[ibl]c|bw|l[ar]|l?phi|fos|font|[rq]|url|\[.*")
 _EDGE_SECTIONS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")

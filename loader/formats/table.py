@@ -17,7 +17,6 @@ from condtruss.loader.formats.end_names import ASK, NEO4J_END, end_columns
 from condtruss.loader.formats.layout import Layout
 from condtruss.loader.formats.plain_columns import as_text
 from condtruss.loader.formats.rows import Row
-from condtruss.loader.limits import check_column_count
 from condtruss.loader.numerals import NumberStyle, number_style
 from condtruss.loader.parsed import Column, ParsedGraph, Place, Properties, objects, shown
 from condtruss.loader.read_options import ReadOptions
@@ -37,9 +36,7 @@ class Table:
 
 
 def table_width(layout: Layout) -> int:
-    width = len((layout.header or layout.rows[0]).cells)
-    check_column_count(width)
-    return width
+    return len((layout.header or layout.rows[0]).cells)
 
 
 def gathered(
@@ -83,6 +80,8 @@ def table_graph(table: Table, options: ReadOptions, report: ReadReport) -> Parse
         table = _without_repeated_headers(table, header, (source, target), report.notes)
     sources, targets = table.columns[source], table.columns[target]
     _refuse_missing_ends(sources, targets, table.place)
+    if not header and options.get("header") is None:
+        _note_doubtful_first_row(sources, targets, report.notes)
 
     others = [(titles[i], table.columns[i]) for i in filled if i not in (source, target)]
     style = number_style((cells for _, cells in others), report.delimiter)
@@ -120,6 +119,27 @@ def _refuse_missing_ends(sources: Column, targets: Column, place: Place) -> None
     if gaps:
         row, end = min(gaps)
         raise InputError(f"{place(row)} has no {end}.")
+
+
+def _note_doubtful_first_row(sources: Column, targets: Column, notes: list[str]) -> None:
+    if len(sources) < 3:
+        return
+    first = (sources[0], targets[0])
+    if sources.dtype == targets.dtype == np.int64:
+        largest = max(sources[1:].max(), targets[1:].max()) if first[1] == len(sources) - 1 else None
+        if largest is not None and int(first[0]) - int(largest) in (0, 1):
+            notes.append(
+                "The first row was read as an edge, but could be the counts of vertices and edges."
+                " If so, give the option skip."
+            )
+    elif all(
+        isinstance(id, str) and not (sources[1:] == id).any() and not (targets[1:] == id).any()
+        for id in first
+    ):
+        notes.append(
+            f"{shown(first[0])} and {shown(first[1])} are only in the first row."
+            " If it is a header or a title, turn the option header on."
+        )
 
 
 def _refuse_other_shapes(table: Table, source: int, target: int, titles: list[str]) -> None:

@@ -105,7 +105,8 @@ def test_repeats_are_found_even_when_hashes_collide(monkeypatch, multipliers, co
     rng = np.random.default_rng(6)
     for count in (0, 1, 2, 7, 8, 255, 256, 257, 1000):
         edges = pd.DataFrame(rng.choice([0, 1, -1, 2**32, -(2**63)], (count, len(columns))), columns=columns)
-        assert repeats.repeated_rows(edges).tolist() == edges.duplicated().tolist()
+        for frame in (edges, edges.sort_values(columns), edges.drop_duplicates().sort_values(columns)):
+            assert repeats.repeated_rows(frame).tolist() == frame.duplicated().tolist()
 
 
 @pytest.mark.parametrize("format", WRITERS)

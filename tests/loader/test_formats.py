@@ -140,6 +140,7 @@ def test_formats_are_recognised_and_read(text, expected):
         (f"{MTX}coordinate pattern general\n2 2 1\n0 1", "line 3 has '0' where an index"),
         (f"{MTX}coordinate real general\n2 2 1\n1 1", "line 3 has 2 numbers"),
         (f"{MTX}coordinate real general\n2 2 1\n1 1 x", "line 3 has 'x'"),
+        (f"{MTX}array integer general\n2 2\n0\n-\n1\n0", "line 4 has '-'"),
         (f"{MTX}coordinate pattern general\n2 3 1\n1 2", "square"),
         (graphml(NODES + '<edge source="a" target="c"/>'), "line 2, 'c', is not a declared vertex"),
         (graphml(NODES + '<edge source="a"/>'), "line 2 has no target"),
