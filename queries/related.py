@@ -25,6 +25,10 @@ _RUNS = 9
 _LEAKY = 1 / 3
 # A group holds at most about half of all weight; past that, it is only what another group leaves.
 _LARGEST_SHARE = 0.6
+# Where links average this many triangles, modularity breaks a group into a few fragments at most. A far
+# longer prefix is then a group of groups.
+_MANY_TRIANGLES = 2
+_MOST_FRAGMENTS = 8
 
 
 class _Links(NamedTuple):
@@ -33,6 +37,7 @@ class _Links(NamedTuple):
     adjacency: Adjacency
     lows: Int32s
     highs: Int32s
+    triangles: Int64s
     weights: Floats
     of_pairs: Int64s  # the link of each of the neighbourhood's pairs
     strengths: Floats  # by vertex: the weight of all its links, estimated where it is not opened
@@ -84,9 +89,10 @@ def _weigh(around: Neighbourhood) -> _Links:
     degrees = np.where(around.opened, seen, np.maximum(seen, guessed))
     # Arcs from low to high form no cycle, so flow support counts every common neighbour. Adding one keeps
     # weights positive where there are no triangles.
-    weights = (flow_supports(adjacency) + 1) / np.sqrt((degrees[lows] + 1) * (degrees[highs] + 1))
+    triangles = flow_supports(adjacency)
+    weights = (triangles + 1) / np.sqrt((degrees[lows] + 1) * (degrees[highs] + 1))
     strengths = np.bincount(lows, weights, count) + np.bincount(highs, weights, count)
-    return _Links(adjacency, lows, highs, weights, of_pairs, strengths * degrees / seen)
+    return _Links(adjacency, lows, highs, triangles, weights, of_pairs, strengths * degrees / seen)
 
 
 def _scores(around: Neighbourhood, links: _Links) -> Floats:
@@ -113,7 +119,11 @@ def _natural_size(links: _Links, ranking: Int64s, size: int) -> int:
     inside = 2 * np.bincount(last_ends, links.weights, len(ranking)).cumsum()
     volumes = links.strengths[ranking].cumsum()
     shares = volumes / volumes[-1]
-    sizes = slice(size - 1, int(shares.searchsorted(_LARGEST_SHARE)))
+    longest = int(shares.searchsorted(_LARGEST_SHARE))
+    nearby = links.triangles[last_ends < _MOST_FRAGMENTS * size]
+    if nearby.sum() >= _MANY_TRIANGLES * len(nearby):
+        longest = min(longest, _MOST_FRAGMENTS * size)
+    sizes = slice(size - 1, longest)
     # Relative to a random set of the same volume, which leaks less the more of the graph it holds.
     conductance = (1 - inside[sizes] / volumes[sizes]) / (1 - shares[sizes])
     if len(conductance) and conductance[0] > max(_LEAKY, 2 * conductance.min()):

@@ -139,6 +139,11 @@ def test_planted_groups_are_recovered(groups, size, inward, outward):
     assert mean_f1(Listed(planted(groups, size, inward, outward)), labels, 6) > 0.9
 
 
+def test_a_clear_group_is_not_lost_in_the_group_of_groups_around_it():
+    pairs = planted(80, 20, 20, 0) + planted(4, 400, 20, 1)
+    assert mean_f1(Listed(pairs), np.arange(1600) // 20, 4) > 0.9
+
+
 @pytest.mark.parametrize("groups", [1300, 2600])
 def test_cost_follows_the_neighbourhood_even_beside_a_hub(groups):
     graph = Listed(planted(groups, 20, 6, 1) + [(vertex, "hub") for vertex in range(groups * 20)])
@@ -156,6 +161,7 @@ def test_a_hub_is_opened_only_when_the_limit_needs_it():
     assert rank_related(graph, [7], limit=4)[0] == [7, 0, 1, 2]
 
 
+@pytest.mark.slow
 def test_email_departments_are_recovered(data):
     pairs = np.loadtxt(data / "email-Eu-core.txt", int).tolist()
     departments = np.loadtxt(data / "email-Eu-core-department-labels.txt", int)[:, 1]
