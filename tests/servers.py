@@ -8,6 +8,7 @@ import secrets
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
+import neo4j
 import pytest
 
 from condtruss.database.local.configuration import HEAP, LOOPBACK, PAGE_CACHE
@@ -47,6 +48,15 @@ def local_server(tmp_path_factory):
             return local
 
         yield make
+
+
+def ask(settings, statement, **parameters):
+    """The first column of a statement's result, from the bare driver."""
+    with (
+        neo4j.GraphDatabase.driver(settings.uri, auth=(settings.username, settings.password)) as driver,
+        driver.session(notifications_min_severity="OFF") as session,
+    ):
+        return session.run(statement, parameters).value()
 
 
 def docker_answers():

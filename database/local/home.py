@@ -44,11 +44,13 @@ class Home:
         self.password_file = self.neo4j / "password"
         self.data = self.neo4j / "data"
         self.log = self.neo4j / "logs" / "console.log"
+        self.first_start = self.neo4j / "first-start"
         self._state_file = self.folder / "server.json"
 
     @contextmanager
     def locked(self) -> Iterator[None]:
         """Keep other commands from starting or stopping this server. The lock ends with its process."""
+        self.read_state()  # a newer format is refused before anything is written
         lock = FileLock(self.folder / "server.lock")
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
@@ -73,7 +75,7 @@ class Home:
                     "upgrade condtruss, or set CONDTRUSS_HOME to another folder."
                 )
             return State(**stored)
-        except (FileNotFoundError, ValueError, KeyError, TypeError, AttributeError):
+        except (FileNotFoundError, NotADirectoryError, ValueError, KeyError, TypeError, AttributeError):
             return State()  # the next launch writes it anew, and the data does not depend on it
         except OSError as error:
             raise self._unusable(error) from error
@@ -86,14 +88,17 @@ class Home:
             return self.password_file.read_text().strip()
         except FileNotFoundError:
             raise ServerError(
-                f"The local server's password file {self.password_file} is gone. Put it back, or delete "
-                f"{self.data / 'databases' / 'system'} and {self.data / 'transactions' / 'system'} "
-                "with the server stopped to get a new password; graphs are kept."
+                f"The local server's password file {self.password_file} is gone: "
+                "run `condtruss server stop`, and the next start makes a new one."
             ) from None
 
     def prepare_password(self) -> None:
-        """Give a server that has no users yet a random password."""
-        if not self.password_file.exists() and not (self.data / "databases" / "system").exists():
+        """Make a random password if there is none. The server must be stopped."""
+        if not self.password_file.exists():
+            # Users live in the system database and graphs do not, so a lost password loses no data.
+            for kind in ("databases", "transactions"):
+                if (system := self.data / kind / "system").exists():
+                    system.rename(self.data / f"old-system-{kind}-{secrets.token_hex(4)}")
             write_private(self.password_file, secrets.token_hex(24) + "\n")
         write_private(self.data / "dbms" / "auth.ini", _initial_user(self.read_password()))
 

@@ -5,8 +5,7 @@ server first finishes moving a committed store into place.
 """
 
 import shutil
-import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from condtruss.database.errors import ServerError
@@ -15,25 +14,35 @@ from condtruss.database.local.configuration import HEAP, server_settings, write_
 from condtruss.database.local.downloads import checked_jars
 from condtruss.database.local.home import Home, State
 from condtruss.database.local.releases import Release
-from condtruss.database.local.startup import failure_in
 from condtruss.database.terminal import progress
 
 _STORE_FOLDERS = (Path("databases", "neo4j"), Path("transactions", "neo4j"))
 
 
-def build_store(home: Home, release: Release, state: State, arguments: Sequence[str]) -> None:
-    """Run `database import full` into a store of its own."""
+def build_store(
+    home: Home, release: Release, state: State, files: Mapping[str, Path], options: Sequence[str]
+) -> None:
+    """Run `database import full` into a store of its own. `files` holds the nodes and the relationships."""
     discard_store(home)
     staging, log = home.neo4j / "importing", home.log.with_name("import.log")
     settings = server_settings(home, release, state)
     write_settings(staging, settings)
     command = [f"-Xmx{settings[HEAP]}", "org.neo4j.cli.AdminTool", "database", "import", "full", "neo4j"]
-    process = java.launch(staging, checked_jars(release.version), [*command, *arguments], log)
-    with progress("Importing"):
-        while java.is_alive(process):
-            time.sleep(0.02)
-    if "IMPORT DONE" not in log.read_text(errors="replace"):
-        raise ServerError(f"The offline import failed and changed nothing: {failure_in(log)} See {log}.")
+    for kind, path in files.items():
+        # The importer splits a path at "," and "=" and reads the name as a pattern, so it gets a plain one.
+        link = staging / f"{kind}{path.suffix}"
+        link.symlink_to(path.resolve())
+        command.append(f"--{kind}=./{link.name}")
+    with (
+        progress("Importing"),
+        java.launch(staging, checked_jars(release.version), [*command, *options], log) as child,
+    ):
+        try:
+            child.wait()
+        finally:
+            child.kill()
+    if child.returncode != 0:
+        raise ServerError(f"The offline import failed and changed nothing: {java.failure_in(log)} See {log}.")
 
 
 def discard_store(home: Home) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from condtruss.database.errors import BusyError, ServerError
+from condtruss.database.errors import BusyError, InputError, ServerError
 from condtruss.database.local import importer, java, startup
 from condtruss.database.local.configuration import LOOPBACK
 from condtruss.database.local.home import Home, State
@@ -93,7 +93,10 @@ class LocalServer:
         must use an open connection and not call this class. If it says no, or anything is committed from then
         until the server has stopped, this raises BusyError. After any error the old database is still there.
         """
-        files = [f"--nodes={nodes.resolve()}", f"--relationships={relationships.resolve()}"]
+        files = {"nodes": nodes, "relationships": relationships}
+        for path in files.values():
+            if not path.is_file():
+                raise InputError(f"There is no file {path} to import.")
         in_use = BusyError("The local database is no longer empty, so the offline import changed nothing.")
         with self._home.locked():
             state = self._ensure_running(browser=False)
@@ -102,7 +105,7 @@ class LocalServer:
             if not still_empty():
                 raise in_use
             try:
-                importer.build_store(self._home, running_release, state, [*options, *files])
+                importer.build_store(self._home, running_release, state, files, options)
                 if not still_empty():
                     raise in_use
                 self._end()
@@ -117,7 +120,7 @@ class LocalServer:
     def _ensure_running(self, *, browser: bool) -> State:
         state = self._home.read_state()
         process = java.find(self._home.neo4j, state.pid)
-        if process and state.version:
+        if process and state.version and (not state.ready or startup.is_serving(state)):
             if not state.ready:  # its starter was interrupted
                 startup.await_answer(self._home, state, process)
                 self._announce(state)
@@ -129,7 +132,7 @@ class LocalServer:
                 java.end(process)
                 self._launch(release(state.version), state)
             return state
-        if process:  # ours, but its ports are unknown since the state file is gone
+        if process:  # on its way down, or out of reach since the state file with its ports is gone
             java.end(process)
         state.browser, state.config = browser, self._config
         self._launch(self._release(state), state)

@@ -1,7 +1,9 @@
 """One launch of the server: ports, settings, the Java process, and the wait for its first answer."""
 
 import re
+import shutil
 import socket
+import threading
 import time
 from pathlib import Path
 
@@ -19,6 +21,7 @@ from condtruss.database.terminal import progress
 _SECONDS_TO_START = 600  # recovery after a crash replays the transaction log
 _SECONDS_FOR_PORT = 1.0  # a server that was just killed holds its ports a little longer
 _ATTEMPTS = 3
+_BOLT_HANDSHAKE = bytes.fromhex("6060b017 00000405") + bytes(12)  # offers version 5.4 alone
 
 
 def bolt_uri(state: State) -> str:
@@ -37,13 +40,14 @@ def start(home: Home, release: Release, state: State) -> None:
     """Launch the server, which must not be running, and wait until it answers."""
     server_settings(home, release, state)  # a wrong override is refused before any download
     jars = fetch_jars(release, state)
-    home.prepare_password()
     for attempt in range(1, _ATTEMPTS + 1):
+        _clear_unfinished_first_start(home)
+        home.prepare_password()
         try:
             return await_answer(home, state, _launch(home, release, state, jars))
         except ServerError:
             # Another program can take a port between our choosing it and Neo4j's binding it.
-            if attempt == _ATTEMPTS or "already in use" not in _read(home.log):
+            if attempt == _ATTEMPTS or "already in use" not in java.read_log(home.log):
                 raise
 
 
@@ -52,10 +56,10 @@ def await_answer(home: Home, state: State, process: psutil.Process) -> None:
     deadline = time.monotonic() + _SECONDS_TO_START
     try:
         with progress("Starting the local Neo4j"):
-            while not re.search(r" Started\.$", _read(home.log), re.MULTILINE):
+            while not _has_started(home):
                 if not java.is_alive(process):
                     raise ServerError(
-                        f"The local Neo4j did not start: {failure_in(home.log)} See {home.log}."
+                        f"The local Neo4j did not start: {java.failure_in(home.log)} See {home.log}."
                     )
                 if time.monotonic() > deadline:
                     raise ServerError(f"The local Neo4j took too long to start. See {home.log}.")
@@ -64,17 +68,35 @@ def await_answer(home: Home, state: State, process: psutil.Process) -> None:
     except ServerError:
         java.end(process)
         raise
+    home.first_start.unlink(missing_ok=True)
     state.pid, state.ready = process.pid, True
     home.write_state(state)
 
 
-def failure_in(log: Path) -> str:
-    """The line of a Java log that best says what went wrong: the innermost cause, else the last message."""
-    text = _read(log)
-    causes = re.findall(r"^Caused by: [\w.$]+: (.+)", text, re.MULTILINE)
-    errors = re.findall(r"(?:ERROR|Exception:|[Ee]rror:) +(.+)", text)
-    messages = re.findall(r"^\S.*", text, re.MULTILINE)
-    return str((causes or errors or messages or ["it left no message"])[-1]).strip()[:400].rstrip(".") + "."
+def is_serving(state: State) -> bool:
+    """False for a server that still shows as a process but has been killed or is shutting down."""
+    try:
+        with socket.create_connection((LOOPBACK, state.bolt_port), timeout=5) as probe:
+            probe.sendall(_BOLT_HANDSHAKE)
+            return bool(probe.recv(4))
+    except TimeoutError:
+        return True  # busy, not gone
+    except ConnectionError:
+        return False
+
+
+def _has_started(home: Home) -> bool:
+    return bool(re.search(r" Started\.$", java.read_log(home.log), re.MULTILINE))
+
+
+def _clear_unfinished_first_start(home: Home) -> None:
+    """Neo4j cannot always open a store that it died creating. No client has reached such a store."""
+    if home.first_start.exists() and not _has_started(home):
+        shutil.rmtree(home.data, ignore_errors=True)
+    if (home.data / "databases").exists():
+        home.first_start.unlink(missing_ok=True)
+    else:
+        home.first_start.touch()
 
 
 def _launch(home: Home, release: Release, state: State, jars: list[Path]) -> psutil.Process:
@@ -87,7 +109,10 @@ def _launch(home: Home, release: Release, state: State, jars: list[Path]) -> psu
     home.write_state(state)
     folders = [f"--home-dir={home.neo4j}", f"--config-dir={home.neo4j / 'conf'}"]
     arguments = [f"-Xmx{settings[HEAP]}", release.main_class, *folders, "--console-mode"]
-    return java.launch(home.neo4j, jars, arguments, home.log)
+    child = java.launch(home.neo4j, jars, arguments, home.log)
+    process = psutil.Process(child.pid)
+    threading.Thread(target=child.wait, daemon=True).start()  # so that it leaves no zombie
+    return process
 
 
 def _free_port(earlier: int | None) -> int:
@@ -122,7 +147,3 @@ def _ask(home: Home, state: State) -> None:
         raise ServerError(
             f"The local Neo4j started, but its database does not answer. See the logs in {home.log.parent}."
         ) from error
-
-
-def _read(log: Path) -> str:
-    return log.read_text(errors="replace") if log.exists() else ""
