@@ -74,6 +74,11 @@ def _safeguards(release: Release, state: State) -> dict[str, str]:
     settings = {
         **release.no_telemetry,
         "dbms.security.auth_enabled": "true",
+        # Browser's page asks other hosts for analytics scripts and fonts even with telemetry off.
+        "dbms.security.http_static_content_security_policy_header": (
+            f"default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob: ws://{LOOPBACK}:*; "
+            "frame-ancestors 'none'"
+        ),
         "initial.dbms.default_database": "neo4j",
         "server.default_listen_address": LOOPBACK,
         "server.default_advertised_address": LOOPBACK,

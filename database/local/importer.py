@@ -35,7 +35,7 @@ def build_store(
         command.append(f"--{kind}=./{link.name}")
     with (
         progress("Importing"),
-        java.launch(staging, checked_jars(release.version), [*command, *options], log) as child,
+        java.launch(staging, checked_jars(release.version), [*command, "--verbose", *options], log) as child,
     ):
         try:
             child.wait()

@@ -39,7 +39,8 @@ _OPTIONS = (
 )
 _FAILURES = (  # from the most telling to the least
     r"^Error occurred during initialization of VM\n(.+)",
-    r"^Command Failed\n+(.+)",
+    r"^Command Failed\n+((?s:.+?))\n+(?:Full exception|-----)",
+    r"InputException: ((?s:.+?))\n\tat ",
     r"^Caused by: ?[\w.$]+: (.+)",
     r"(?:ERROR|Exception:|[Ee]rror:) +(.+)",
     r"^((?:Invalid|Unknown|Unmatched|Missing) .+)",
@@ -123,7 +124,7 @@ def failure_in(log: Path) -> str:
     text = read_log(log)
     for pattern in _FAILURES:
         if found := re.findall(pattern, text, re.MULTILINE):
-            return str(found[-1]).strip()[:400].rstrip(".") + "."
+            return " ".join(found[-1].split())[:400].rstrip(".") + "."
     return "its process ended without a reason."
 
 

@@ -166,6 +166,7 @@ def test_browser_is_served_on_request(local_server):
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with direct.open(status.browser_url) as page:
         assert b"Neo4j Browser" in page.read()
+        assert page.headers["Content-Security-Policy"].startswith("default-src 'self'")
     ports = {urlsplit(address).port for address in (status.uri, status.browser_url)}
     assert bound_addresses(local) == {("127.0.0.1", port) for port in ports}
     local.start()
