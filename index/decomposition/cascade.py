@@ -1,0 +1,180 @@
+"""Peeling to one level: remove the arcs under it, then the arcs which that brings under it, and so on.
+
+Needs: supports that are right for the arcs present in `ways`. An arc that falls under the level is *doomed*:
+it is marked and queued at once, and removed when the queue reaches it, along with a doomed reverse.
+
+Idea: the time goes on cache misses and mispredicted branches, so a removal is split into three loops with
+neither. The first picks the corners whose triangle still stands, the second looks up what the other two pairs
+lose and starts fetching their supports, and the third subtracts some removals later, once they are cached.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from condtruss.index.arrays import Bytes, Int64s
+from condtruss.index.compiler import inlined, kernel
+from condtruss.index.decomposition.machine import UInt32s, at, prefetch, row_under, subtract_row
+from condtruss.index.decomposition.supports import IN, LOSSES, OUT, Supports, doomed_mark
+from condtruss.index.decomposition.triangles import UNLISTED, Listing, Triangles
+
+_BATCH = 512  # numbers, two to a loss, that wait before they are subtracted
+_SHORT_QUEUE = 24
+
+
+class Peel(NamedTuple):
+    """The state of one peel, which belongs to one thread."""
+
+    ways: Bytes
+    supports: Supports
+    mark: int
+    doomed: UInt32s  # the queue of sides, which is also the record of their order
+    weak: UInt32s
+    standing: Int64s
+    losses: UInt32s
+
+
+def start_peel(listing: Listing, live_count: int) -> Peel:
+    """A peel that changes the listing's ways and supports in place."""
+    most_corners = listing.triangles.most_corners
+    return Peel(
+        listing.ways,
+        listing.supports,
+        doomed_mark(listing.supports),
+        doomed=np.empty(2 * live_count + 1, np.uint32),
+        weak=np.empty(live_count + 1, np.uint32),
+        standing=np.empty(most_corners + 1, np.int64),
+        losses=np.empty(_BATCH + 4 * most_corners, np.uint32),
+    )
+
+
+@inlined
+def doom(supports: Supports, mark: int, pair: Any, kc: int, kf: int, doomed: UInt32s, tail: int) -> int:
+    """Mark and queue those of the pair's arcs that are under the level. Return the queue's new tail."""
+    for side in range(2):
+        cycles, flows = supports[pair, 2 * side], supports[pair, 2 * side + 1]
+        under = (cycles < kc) | (flows < kf)
+        supports[pair, 2 * side] = mark if under else cycles
+        supports[pair, 2 * side + 1] = mark if under else flows
+        doomed[at(tail)] = 2 * pair + side
+        tail += under
+    return tail
+
+
+@kernel
+def peel_to(
+    triangles: Triangles, peel: Peel, live: UInt32s, kc: int, kf: int, tail: int, full: int
+) -> tuple[int, int]:
+    """Peel the live pairs to their (kc, kf)-truss, queueing from `tail` on.
+
+    A tail of `full` means that every arc is doomed, and then none needs removing. Pairs that were dead on
+    entry are dropped from `live`. Return how many that leaves, and the new tail.
+    """
+    starts, heads, sides, records, corners, _ = triangles
+    ways, supports, mark, doomed, weak, standing, losses = peel
+    live_count = weak_count = 0
+    for place in range(len(live)):
+        prefetch(supports, live[at(min(place + 32, len(live) - 1))])
+        pair = live[at(live_count)] = weak[at(weak_count)] = live[place]
+        live_count += row_under(supports, pair, mark >> 1, mark >> 1)
+        weak_count += row_under(supports, pair, kc, kf)
+
+    head = tail
+    admitted = waiting = 0
+    while tail < full:
+        # Weak pairs enter a few at a time, so that each cascade runs while its part of the graph is cached.
+        while admitted < weak_count and tail - head < _SHORT_QUEUE:
+            prefetch(supports, weak[at(min(admitted + 8, weak_count - 1))])
+            tail = doom(supports, mark, weak[at(admitted)], kc, kf, doomed, tail)
+            admitted += 1
+        if waiting >= _BATCH or head == tail:
+            for loss in range(0, waiting, 2):
+                pair = losses[at(loss)]
+                subtract_row(supports, pair, LOSSES, losses[at(loss + 1)])
+                if row_under(supports, pair, kc, kf):
+                    tail = doom(supports, mark, pair, kc, kf, doomed, tail)
+            waiting = 0
+            if head == tail:
+                break
+        _fetch_ahead(sides, records, corners, ways, supports, doomed, head, tail)
+        pair = doomed[at(head)] >> 1
+        head += 1
+
+        record = records[at(pair)]
+        down, up = supports[at(pair), 0] < mark >> 1, supports[at(pair), 2] < mark >> 1
+        before, after = ways[record.high_link], OUT * down + IN * up
+        if before == after:
+            continue
+        ways[record.high_link], ways[record.low_link] = after, OUT * up + IN * down
+
+        high_row, low_row, shift = record.high_row, record.low_row, record.shift & 63
+        in_low = (1 << shift) - 1
+        count = 0
+        if shift != UNLISTED:
+            for place in range(record.first, record.first + record.count):
+                corner = standing[at(count)] = corners[at(place)]
+                count += ways[at(high_row + (corner >> shift))] * ways[at(low_row + (corner & in_low))] != 0
+        elif record.count:
+            count = _intersect(starts, heads, ways, heads[record.low_link], heads[record.high_link], standing)
+
+        for place in range(count):
+            corner = standing[place]
+            from_high, from_low = at(high_row + (corner >> shift)), at(low_row + (corner & in_low))
+            shape = 256 * before + 64 * after + 16 * ways[from_high] + 4 * ways[from_low]
+            high_side, low_side = sides[from_high], sides[from_low]
+            prefetch(supports, high_side >> 1)
+            prefetch(supports, low_side >> 1)
+            losses[at(waiting)], losses[at(waiting + 1)] = high_side >> 1, shape + (high_side & 1)
+            losses[at(waiting + 2)], losses[at(waiting + 3)] = low_side >> 1, shape + 2 + (low_side & 1)
+            waiting += 4
+    return live_count, tail
+
+
+@inlined
+def _fetch_ahead(
+    sides: UInt32s,
+    records: Any,
+    corners: UInt32s,
+    ways: Bytes,
+    supports: Supports,
+    doomed: UInt32s,
+    head: int,
+    tail: int,
+) -> None:
+    """Fetch the record of a removal far ahead in the queue, and what a nearer one's record points to."""
+    far = doomed[at(min(head + 8, tail - 1))] >> 1
+    prefetch(records, far)
+    prefetch(supports, far)
+    near = records[at(doomed[at(min(head + 3, tail - 1))] >> 1)]
+    prefetch(ways, near.high_link)
+    for offset in range(0, min(near.count, 256) + 15, 16):  # rows tend to be twice as long as lists
+        prefetch(corners, near.first + offset)
+        prefetch(sides, near.low_row + 2 * offset)
+        prefetch(sides, near.low_row + 2 * offset + 16)
+        prefetch(ways, near.low_row + 4 * offset)
+
+
+@kernel
+def _intersect(starts: UInt32s, heads: UInt32s, ways: Bytes, high: int, low: int, standing: Int64s) -> int:
+    """Find the standing corners of an unlisted pair: merge two rows of like length, or search the longer."""
+    high_row, high_end = np.int64(starts[high]), np.int64(starts[high + 1])
+    low_row, low_end = np.int64(starts[low]), np.int64(starts[low + 1])
+    search = high_end - high_row > 8 * (low_end - low_row)
+    from_high, from_low, count = high_row, low_row, 0
+    while from_high < high_end and from_low < low_end:
+        wanted = heads[at(from_low)]
+        if search:
+            if not ways[at(from_low)]:
+                from_low += 1
+                continue
+            span = high_end - from_high
+            while span > 1:
+                half = span >> 1
+                from_high += half * (heads[at(from_high + half - 1)] < wanted)
+                span -= half
+        met = heads[at(from_high)]
+        standing[at(count)] = ((from_high - high_row) << UNLISTED) + from_low - low_row
+        count += (met == wanted) & (ways[at(from_high)] * ways[at(from_low)] != 0)
+        from_high += met <= wanted
+        from_low += met >= wanted
+    return count

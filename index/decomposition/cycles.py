@@ -1,0 +1,99 @@
+"""The peel by cycle support, which passes through the (kc, 0)-truss of every cycle level in turn.
+
+Idea: dead triangles stay in the lists and slow every later peel. So once half of the listed work is gone,
+the graph is renumbered and listed anew, which also spares removing the arcs under the next level one by one.
+"""
+
+import weakref
+
+import numpy as np
+
+from condtruss.index.arrays import Arcs, Int32s
+from condtruss.index.compiler import kernel
+from condtruss.index.decomposition.cascade import doom, peel_to, start_peel
+from condtruss.index.decomposition.machine import UInt32s, at, row_under
+from condtruss.index.decomposition.pairs import Pairs, pair_up, without_doomed
+from condtruss.index.decomposition.supports import Supports, doomed_mark
+from condtruss.index.decomposition.threads import Threads
+from condtruss.index.decomposition.triangles import Listing, list_triangles
+
+_RELIST_BELOW = 0.5
+_WORK_PER_PAIR = 8  # in corners
+
+
+class CyclePeel:
+    """The largest (kc, 0)-truss of a graph with at least one arc, for a kc that only rises."""
+
+    pairs: Pairs
+    listing: Listing
+    live: UInt32s
+
+    def __init__(self, arcs: Arcs, threads: Threads, list_bytes: int) -> None:
+        self._threads = threads
+        self._list_bytes = list_bytes
+        self._lists: list[tuple[weakref.ref[UInt32s], int]] = []
+        self._list(pair_up(arcs))
+
+    def snapshot(self) -> Listing:
+        """The present truss, for another peel to change."""
+        return self.listing._replace(ways=self.listing.ways.copy(), supports=self.listing.supports.copy())
+
+    def work(self, kc: int = 0) -> int:
+        """About how many corners a flow peel would visit, leaving out the arcs now under kc."""
+        return _weigh(self.listing.supports, doomed_mark(self.listing.supports), self.live, kc)
+
+    def rise_to(self, kc: int) -> Int32s:
+        """Peel to a higher kc, and return the arcs that leave."""
+        left = [np.empty(0, np.int32)]
+        if self.work(kc) < _RELIST_BELOW * self._listed_work:
+            left.append(self._drop_weak(kc))
+            if len(self.live):
+                kept = without_doomed(self.pairs, self.live, self.listing.supports)
+                del self.pairs, self.listing
+                self._list(kept)
+        if len(self.live):
+            peel = start_peel(self.listing, len(self.live))
+            _, tail = peel_to(self.listing.triangles, peel, self.live, kc, 0, 0, len(peel.doomed))
+            left.append(self.pairs.arcs.take(peel.doomed[:tail]))
+            self._drop_weak(kc)
+        return np.concatenate(left)
+
+    def _drop_weak(self, kc: int) -> Int32s:
+        supports, doomed = self.listing.supports, np.empty(2 * len(self.live) + 1, np.uint32)
+        live_count, tail = _doom_weak(supports, doomed_mark(supports), self.live, kc, doomed)
+        self.live = self.live[:live_count]
+        return self.pairs.arcs.take(doomed[:tail])
+
+    def _list(self, pairs: Pairs) -> None:
+        # Flow peels may still hold earlier lists, and the next listing needs some room beside this one.
+        spare = self._list_bytes - sum(size for corners, size in self._lists if corners() is not None)
+        self.pairs, self.listing = pairs, list_triangles(pairs, self._threads, spare * 2 // 3)
+        self._lists.append((weakref.ref(self.listing.triangles.corners), self.listing.corner_bytes))
+        self.live = np.arange(len(pairs.highs), dtype=np.uint32)
+        self._listed_work = self.work()
+
+
+@kernel
+def _weigh(supports: Supports, mark: int, live: UInt32s, kc: int) -> int:
+    work = 0
+    for pair in live:
+        heavier = 0
+        for side in range(2):
+            cycles, flows = supports[pair, 2 * side], supports[pair, 2 * side + 1]
+            heavier = max(
+                heavier, (max(cycles, flows) + _WORK_PER_PAIR) * ((kc <= cycles) & (cycles < mark >> 1))
+            )
+        work += heavier
+    return work
+
+
+@kernel
+def _doom_weak(supports: Supports, mark: int, live: UInt32s, kc: int, doomed: UInt32s) -> tuple[int, int]:
+    """Doom the arcs under kc, leaving others' supports as they are, and drop dead pairs from `live`."""
+    live_count = tail = 0
+    for pair in live:
+        if row_under(supports, pair, kc, 0):
+            tail = doom(supports, mark, pair, kc, 0, doomed, tail)
+        live[at(live_count)] = pair
+        live_count += row_under(supports, pair, mark >> 1, mark >> 1)
+    return live_count, tail

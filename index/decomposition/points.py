@@ -1,0 +1,78 @@
+"""From levels to skylines: an arc has a point at kc - 1 wherever its highest kf falls at kc, or it is gone.
+
+Needs: the levels in ascending order. Only the points are kept, so a level can be freed once it is added.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from condtruss.index.arrays import Int16s, Int32s, Int64s, Skylines
+from condtruss.index.compiler import kernel
+from condtruss.index.decomposition.levels import Level
+from condtruss.index.decomposition.machine import at, prefetch
+from condtruss.index.decomposition.threads import Threads
+
+_NO_KF = -1
+_AHEAD = 24  # arcs come in no order, so their entries are fetched this far in advance
+
+
+class _Batch(NamedTuple):
+    kc: int
+    arcs: Int32s
+    kf: Int16s
+    ranks: Int16s  # each point's place in its arc's skyline
+
+
+class Points:
+    """Collects the skyline points of all arcs."""
+
+    def __init__(self, arc_count: int) -> None:
+        self._tallies = np.zeros(2 * arc_count, np.int16)  # by arc: its latest kf, then its count of points
+        self._tallies[::2] = _NO_KF
+        self._batches: list[_Batch] = []
+
+    def add(self, level: Level) -> None:
+        for arcs, kf in ((level.gone, np.full(len(level.gone), _NO_KF, np.int16)), (level.arcs, level.kf)):
+            room = _Batch(level.kc - 1, np.empty_like(arcs), np.empty_like(kf), np.empty_like(kf))
+            if count := _find_falls(arcs, kf, self._tallies, room):
+                self._batches.append(
+                    _Batch(
+                        room.kc, room.arcs[:count].copy(), room.kf[:count].copy(), room.ranks[:count].copy()
+                    )
+                )
+
+    def skylines(self, threads: Threads) -> Skylines:
+        starts = np.zeros(len(self._tallies) // 2 + 1, np.int64)
+        starts[1:] = self._tallies[1::2]
+        np.cumsum(starts, out=starts)
+        kc, kf = np.empty(starts[-1], np.int16), np.empty(starts[-1], np.int16)
+        threads.run(partial(_place, batch, starts, kc, kf) for batch in self._batches)
+        return Skylines(starts, kc, kf)
+
+
+@kernel
+def _find_falls(arcs: Int32s, kf: Int16s, tallies: Int16s, batch: _Batch) -> int:
+    count = 0
+    for place in range(len(arcs)):
+        prefetch(tallies, 2 * arcs[at(min(place + _AHEAD, len(arcs) - 1))])
+        arc = arcs[place]
+        latest, rank = tallies[at(2 * arc)], tallies[at(2 * arc + 1)]
+        batch.arcs[at(count)], batch.kf[at(count)], batch.ranks[at(count)] = arc, latest, rank
+        fell = kf[place] < latest
+        tallies[at(2 * arc)], tallies[at(2 * arc + 1)] = kf[place], rank + fell
+        count += fell
+    return count
+
+
+@kernel
+def _place(batch: _Batch, starts: Int64s, kc: Int16s, kf: Int16s) -> None:
+    last = len(batch.arcs) - 1
+    for point in range(last + 1):
+        prefetch(starts, batch.arcs[at(min(point + 2 * _AHEAD, last))])
+        coming = starts[at(batch.arcs[at(min(point + _AHEAD, last))])]
+        prefetch(kc, coming)
+        prefetch(kf, coming)
+        place = at(starts[at(batch.arcs[point])] + batch.ranks[point])
+        kc[place], kf[place] = batch.kc, batch.kf[point]

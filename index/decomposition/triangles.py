@@ -1,0 +1,195 @@
+"""Each pair's triangles, and the supports that they add up to.
+
+Needs: pairs in their sorted order. A *link* is an entry of a vertex's row of neighbours, and a *corner* is a
+triangle's third vertex, given by its positions in the rows of the pair's two vertices. Those fit in 32 bits
+together, and a peel that follows them reads two short stretches of memory.
+
+Idea: mark the high vertex's row once, then scan the row of each of its low vertices. That finds a triangle
+three times, but without a branch, writing in order, and with no thread touching another's output.
+"""
+
+from bisect import bisect_left
+from functools import partial
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from condtruss.index.arrays import Bytes, Int64s
+from condtruss.index.compiler import kernel
+from condtruss.index.decomposition.machine import UInt32s, at, prefetch
+from condtruss.index.decomposition.pairs import ABSENT, Pairs
+from condtruss.index.decomposition.supports import GAINS, IN, OUT, Supports, doomed_mark, empty_supports
+from condtruss.index.decomposition.threads import Threads
+
+UNLISTED = 32  # the shift of a pair whose corners are found on the fly
+_LINKS_PER_TASK = 2**21
+_MOST_TASKS_PER_THREAD = 8  # each task leaves the last huge page of its corners partly empty
+
+# All that a peel reads about one pair, in half a cache line.
+_RECORD = np.dtype(
+    [
+        ("first", np.int64),  # its corners are corners[first : first + count]
+        ("count", np.uint32),
+        ("shift", np.uint32),  # a corner is (position in the high row << shift) + position in the low row
+        ("high_row", np.uint32),
+        ("low_row", np.uint32),
+        ("high_link", np.uint32),
+        ("low_link", np.uint32),
+    ],
+    align=True,
+)
+
+
+class Triangles(NamedTuple):
+    """What no peel changes, and so all levels share."""
+
+    starts: UInt32s  # by vertex: its row is the links starts[v] to starts[v + 1] - 1
+    heads: UInt32s  # by link: the neighbour, ascending in each row
+    sides: UInt32s  # by link: the side that leads to the neighbour
+    records: NDArray[Any]  # by pair
+    corners: UInt32s
+    most_corners: int  # no pair has more
+
+
+class Listing(NamedTuple):
+    """Triangles with the state that a peel starts from."""
+
+    triangles: Triangles
+    ways: Bytes  # by link
+    supports: Supports
+    corner_bytes: int
+
+
+def list_triangles(pairs: Pairs, threads: Threads, most_bytes: int) -> Listing:
+    """Count the supports of at least one pair, and keep as many lists of corners as fit in most_bytes."""
+    pair_count = len(pairs.highs)
+    starts = np.zeros(pairs.vertex_count + 1, np.uint32)
+    heads, sides = np.empty((2, 2 * pair_count), np.uint32)
+    ways, records = np.empty(2 * pair_count, np.uint8), np.empty(pair_count, _RECORD)
+    scanned, longest = _link(pairs, starts, np.empty_like(starts), heads, sides, ways, records)
+
+    # Each task gets room for a corner per link that it scans. What it leaves untouched costs no memory.
+    room = min(scanned, most_bytes // 4)
+    triangles = Triangles(starts, heads, sides, records, np.empty(room, np.uint32), longest)
+    supports = empty_supports(pair_count, longest)
+    scanned_before = records["first"]
+    task_count = min(scanned // _LINKS_PER_TASK + 1, _MOST_TASKS_PER_THREAD * threads.count)
+    firsts = {bisect_left(scanned_before, scanned * task // task_count) for task in range(task_count)}
+    cuts = [(pair, int(scanned_before[pair]) * room // scanned) for pair in sorted(firsts - {pair_count})]
+
+    def work(first: int, begin: int, last: int, limit: int) -> int:
+        marks, found = np.zeros(pairs.vertex_count, np.uint32), np.empty(longest + 1, np.int64)
+        mark = doomed_mark(supports)
+        return _list(pairs, triangles, ways, supports, mark, first, last, begin, limit, marks, found) - begin
+
+    used = threads.run(partial(work, *start, *stop) for start, stop in pairwise([*cuts, (pair_count, room)]))
+    return Listing(triangles, ways, supports, 4 * sum(used))
+
+
+@kernel
+def _link(
+    pairs: Pairs,
+    starts: UInt32s,
+    ends: UInt32s,
+    heads: UInt32s,
+    sides: UInt32s,
+    ways: Bytes,
+    records: NDArray[Any],
+) -> tuple[int, int]:
+    """Build the rows. Return the total and the greatest length of the pairs' low rows."""
+    for pair in range(len(records)):
+        starts[pairs.highs[pair] + 1] += 1
+        starts[pairs.lows[pair] + 1] += 1
+    for vertex in range(pairs.vertex_count):
+        ends[vertex] = starts[vertex]
+        starts[vertex + 1] += starts[vertex]
+    scanned = longest = 0
+    for pair in range(len(records)):
+        coming = ends[pairs.lows[min(pair + 16, len(records) - 1)]]
+        prefetch(heads, coming)
+        prefetch(sides, coming)
+        prefetch(ways, coming)
+        high, low = pairs.highs[pair], pairs.lows[pair]
+        high_link, low_link = ends[high], ends[low]
+        ends[high], ends[low] = high_link + 1, low_link + 1
+        down, up = pairs.arcs[2 * pair] != ABSENT, pairs.arcs[2 * pair + 1] != ABSENT
+        heads[high_link], sides[high_link], ways[high_link] = low, 2 * pair, OUT * down + IN * up
+        heads[low_link], sides[low_link], ways[low_link] = high, 2 * pair + 1, OUT * up + IN * down
+        record = records[pair]
+        record.first = scanned
+        record.high_row, record.high_link = starts[high], high_link
+        record.low_row, record.low_link = starts[low], low_link
+        length = np.int64(starts[low + 1]) - starts[low]
+        scanned += length
+        longest = max(longest, length)
+    return scanned, longest
+
+
+@kernel
+def _list(
+    pairs: Pairs,
+    triangles: Triangles,
+    ways: Bytes,
+    supports: Supports,
+    mark: int,
+    first: int,
+    last: int,
+    end: int,
+    limit: int,
+    marks: UInt32s,
+    found: Int64s,
+) -> int:
+    """List the corners of the pairs first to last - 1 in corners[end:limit]. Return where they end."""
+    starts, heads, _, records, corners, _ = triangles
+    pair = first
+    while pair < last:
+        high = pairs.highs[pair]
+        high_row = starts[high]
+        high_length = np.int64(starts[high + 1]) - high_row
+        for position in range(high_length):
+            marks[heads[at(high_row + position)]] = position + 1
+        while pair < last and pairs.highs[pair] == high:
+            coming = records[min(pair + 4, last - 1)].low_row
+            for line in range(4):
+                prefetch(heads, coming + 16 * line)
+            prefetch(ways, coming)
+            record = records[pair]
+            low_row = record.low_row
+            low_length = np.int64(starts[pairs.lows[pair] + 1]) - low_row
+            count = 0
+            for position in range(low_length):
+                marked = marks[heads[at(low_row + position)]]
+                found[at(count)] = (np.int64(marked) << 32) + position
+                count += marked != 0
+
+            shift = 16 if high_length <= 1 << 16 else _bit_length(low_length)
+            listed = end + count <= limit and low_length <= 1 << shift and high_length << shift <= 1 << 32
+            record.first, record.count, record.shift = end, count, shift if listed else UNLISTED
+            down = up = 0
+            for corner in range(count):
+                in_high, in_low = (found[corner] >> 32) - 1, found[corner] & 0xFFFFFFFF
+                shape = at(4 * ways[at(high_row + in_high)] + ways[at(low_row + in_low)])
+                down += GAINS[shape, 0]
+                up += GAINS[shape, 1]
+                if listed:
+                    corners[at(end + corner)] = (in_high << shift) + in_low
+            end += count * listed
+
+            for side, total in enumerate((down, up)):
+                present = ways[record.high_link] >> side & 1
+                supports[pair, 2 * side] = total & 0xFFFFFFFF if present else mark
+                supports[pair, 2 * side + 1] = total >> 32 if present else mark
+            pair += 1
+        for position in range(high_length):
+            marks[heads[at(high_row + position)]] = 0
+    return end
+
+
+@kernel
+def _bit_length(number: int) -> int:
+    bits = 0
+    while number >> bits:
+        bits += 1
+    return bits
