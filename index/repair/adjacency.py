@@ -27,8 +27,8 @@ class Adjacency(NamedTuple):
     link_ranges: Int64s  # per vertex: first and last + 1, or zeros until it is merged
     neighbours: Int32s  # per link
     link_arcs: Int32s  # per link: the arc to the neighbour and the arc back, or NO_ARC
-    marks: Int64s  # per vertex: the link to it from the marked vertex, if within that one's range
-    common: Int64s  # the answer of `intersect`: a link from each end per common neighbour
+    marks: Int32s  # per vertex: the link to it from the marked vertex, if within that one's range
+    common: Int32s  # the answer of `intersect`: a link from each end per common neighbour
     state: Int64s
 
 
@@ -44,10 +44,10 @@ def adjacency_of(arcs: Arcs) -> Adjacency:
         in_starts=in_starts,
         by_target=by_target,
         link_ranges=np.zeros((vertex_count, 2), np.int64),
-        neighbours=np.empty(2 * arc_count, np.int32),
+        neighbours=np.empty(2 * arc_count, np.uint32),
         link_arcs=np.empty((2 * arc_count, 2), np.int32),
-        marks=np.full(vertex_count, -1, np.int64),
-        common=np.empty((vertex_count, 2), np.int64),
+        marks=np.full(vertex_count, -1, np.int32),
+        common=np.empty((2, vertex_count), np.uint32),
         state=np.array([0, -1], np.int64),
     )
 
@@ -114,7 +114,7 @@ def intersect(graph: Adjacency, u: int, v: int) -> tuple[int, int]:
     if graph.state[_MARKED] != large and large_degree > _READS_PER_BISECTION * small_degree:
         for link in range(ranges[small, 0], ranges[small, 1]):
             other = _bisect(neighbours, ranges[large, 0], ranges[large, 1], neighbours[link])
-            common[found, side], common[found, 1 - side] = link, other
+            common[side, found], common[1 - side, found] = link, other
             found += neighbours[other] == neighbours[link]
         return found, read + _READS_PER_BISECTION * small_degree
     # Pairs in a row often share an end, and then its marks are still good.
@@ -123,11 +123,17 @@ def intersect(graph: Adjacency, u: int, v: int) -> tuple[int, int]:
     first, last = ranges[large, 0], ranges[large, 1]
     if graph.state[_MARKED] != large:
         graph.state[_MARKED] = large
-        for link in range(first, last):
-            marks[neighbours[link]] = link
+        marked = neighbours[first:last]
+        for place in range(len(marked)):
+            marks[marked[place]] = first + place
         read += last - first
-    for link in range(ranges[small, 0], ranges[small, 1]):
-        other = marks[neighbours[link]]
-        common[found, side], common[found, 1 - side] = link, other
-        found += (first <= other) & (other < last)
-    return found, read + ranges[small, 1] - ranges[small, 0]
+    # Unsigned indices and no branches: a repair spends much of its time in this loop.
+    scanned, hits = neighbours[ranges[small, 0] : ranges[small, 1]], common[side]
+    for place in range(len(scanned)):
+        hits[np.uint64(found)] = place
+        mark = marks[scanned[place]]
+        found += (first <= mark) & (mark < last)
+    for place in range(found):
+        common[1 - side, place] = marks[scanned[hits[place]]]
+        hits[place] += ranges[small, 0]
+    return found, read + len(scanned)

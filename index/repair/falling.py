@@ -9,8 +9,10 @@ old witnesses, so what remains is a truss; and as in any peel, nothing was dropp
 """
 
 from condtruss.index.arrays import Int64s
-from condtruss.index.compiler import kernel
+from condtruss.index.compiler import inlined
 from condtruss.index.repair.region import WORK_LEFT, Region, exhausted, slots_of, wedges_of
+from condtruss.index.repair.runs import NO_STAMP, flat_run, quiet_run
+from condtruss.index.repair.steps import step, uncounted_kernel
 from condtruss.index.repair.supports import (
     Supports,
     count_is_short,
@@ -30,32 +32,63 @@ def lower_heights(region: Region, positions: Int64s) -> None:
             _lower_cycle_level(region, supports, present, kc, int(region.heights[kc, present].max()))
 
 
-@kernel
+@uncounted_kernel
 def _lower_cycle_level(region: Region, supports: Supports, removed: Int64s, kc: int, top: int) -> None:
-    heights, above, state = region.heights[kc], region.heights[kc + 1], region.state
-    stamps, spare, doomed, dependants, losses = supports
+    heights, doomed = region.heights[kc], supports.doomed
     for kf in range(top - 1, -1, -1):
-        stamp, waiting = stamp_of(kc, kf), 0
+        seeds = 0
         for seed in removed:
-            if heights[seed] > kf:
-                stamps[seed], spare[seed, 0], spare[seed, 1] = stamp, -1, -1
-                doomed[waiting] = seed
-                waiting += 1
-        while waiting and state[WORK_LEFT] >= 0:
-            waiting -= 1
-            gone = doomed[waiting]
-            heights[gone], region.moved[gone] = kf, True
-            wedges = wedges_of(region, gone)
-            for place in range(
-                find_dependants(supports, gone, heights[gone ^ 1] > kf, wedges, heights, kc, kf)
-            ):
-                slot = dependants[place]
-                if stamps[slot] == stamp:
-                    falls = loss_makes_short(spare, slot, losses[place])
-                elif above[slot] <= kf and state[WORK_LEFT] >= 0:
-                    falls = count_is_short(supports, slot, wedges_of(region, slot), heights, kc, kf)
-                else:
-                    continue
-                if falls:
-                    doomed[waiting] = slot
-                    waiting += 1
+            doomed[seeds] = seed
+            seeds += heights[seed] > kf
+        fallen = _peel(region, supports, seeds, kc, kf)
+        if region.state[WORK_LEFT] < 0:
+            return
+        _fall_further(region, supports, doomed[seeds:fallen], kc, kf)
+        # A removed arc skips the flow levels at which nothing new is around it.
+        for place in range(seeds):
+            alone = doomed[place : place + 1]
+            heights[alone[0]] -= quiet_run(region, alone, supports.stamps, NO_STAMP, (kc, kf), (kc, 0))
+
+
+@inlined
+def _peel(region: Region, supports: Supports, seeds: int, kc: int, kf: int) -> int:
+    """Take the first doomed slots out of the level's truss, queue those that follow, and count them all."""
+    heights, above, stamp = region.heights[kc], region.heights[kc + 1], stamp_of(kc, kf)
+    stamps, spare, doomed, dependants, losses = supports
+    for seed in doomed[:seeds]:
+        stamps[seed], spare[seed, 0], spare[seed, 1] = stamp, -1, -1
+    fallen, queued = 0, seeds
+    while fallen < queued and region.state[WORK_LEFT] >= 0:
+        gone = doomed[fallen]
+        fallen += 1
+        heights[gone], region.moved[gone] = kf, True
+        wedges, reverse_stays = wedges_of(region, gone), heights[gone ^ 1] > kf
+        for place in range(find_dependants(supports, gone, reverse_stays, wedges, heights, kc, kf)):
+            slot = dependants[place]
+            if stamps[slot] == stamp:
+                falls = loss_makes_short(spare, slot, losses[place])
+            elif above[slot] <= kf and region.state[WORK_LEFT] >= 0:
+                falls = count_is_short(supports, slot, wedges_of(region, slot), heights, kc, kf)
+            else:
+                continue
+            if falls:
+                doomed[queued] = slot
+                queued += 1
+    return fallen
+
+
+@step
+def _fall_further(region: Region, supports: Supports, group: Int64s, kc: int, kf: int) -> None:
+    """A group that all lacked flow support lacks it at lower kc too, and likewise with the kinds swapped."""
+    lowest_kc = lowest_kf = 0
+    for slot in group:
+        lowest_kc = (
+            flat_run(region.heights, slot, kc, lowest_kc, kf + 1) if supports.spare[slot, 1] < 0 else kc
+        )
+        lowest_kf = lowest_kf if supports.spare[slot, 0] < 0 else kf
+    row = quiet_run(region, group, supports.stamps, stamp_of(kc, kf), (kc, kf), (lowest_kc, kf))
+    column = quiet_run(region, group, supports.stamps, stamp_of(kc, kf), (kc, kf), (kc, lowest_kf))
+    for slot in group:
+        for lower in range(kc - row, kc):
+            region.heights[lower, slot] = kf
+        region.heights[kc, slot] -= column

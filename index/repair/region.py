@@ -14,18 +14,19 @@ from typing import NamedTuple
 import numpy as np
 
 from condtruss.index.arrays import Arcs, Flags, Int16s, Int32s, Int64s, Skylines
-from condtruss.index.compiler import inlined, kernel
+from condtruss.index.compiler import inlined
 from condtruss.index.repair import work
 from condtruss.index.repair.adjacency import NO_ARC, Adjacency, adjacency_of, intersect
 from condtruss.index.repair.splice import locate
-from condtruss.index.repair.steps import step
+from condtruss.index.repair.steps import step, uncounted_kernel
 
 WORK_LEFT, SLOTS_USED, _WEDGES_LISTED, _WEDGES_FORGOTTEN = range(4)
 # Slots 0 and 1 stay empty, so that zeroed memory means "no slot yet".
 NO_SLOT, _FIRST_SLOT = 0, 2
-_WEDGES_PER_ARC = 8
+_WEDGES_PER_ARC = 32
+_MOST_WEDGES = 2**28
 _SPARE_LEVELS = 4
-# Bounds the heights at a fraction of a byte per unit of work, however many levels there are.
+# Bounds the memory for heights by the budget, however many levels there are.
 _WORK_PER_HEIGHT = 4
 
 
@@ -47,6 +48,7 @@ def region_of(arcs: Arcs, skylines: Skylines, budget: int) -> Region:
     arc_count = len(arcs.sources)
     levels = int(skylines.kc.max(initial=0)) + 1 + _SPARE_LEVELS
     slots = _FIRST_SLOT + 2 * min(arc_count, budget // (2 * _WORK_PER_HEIGHT * levels))
+    wedges = max(arc_count, min(_WEDGES_PER_ARC * arc_count, _MOST_WEDGES))
     return Region(
         graph=adjacency_of(arcs),
         skylines=skylines,
@@ -56,7 +58,7 @@ def region_of(arcs: Arcs, skylines: Skylines, budget: int) -> Region:
         arc_slots=np.zeros(arc_count, np.int32),
         link_slots=np.zeros(2 * arc_count, np.int32),
         wedge_ranges=np.zeros((slots // 2, 2), np.int64),
-        wedges=np.empty((_WEDGES_PER_ARC * arc_count, 2), np.uint32),
+        wedges=np.empty((wedges, 2), np.uint32),
         state=np.array([budget, _FIRST_SLOT, 1, 1], np.int64),
     )
 
@@ -95,7 +97,7 @@ def exhausted(region: Region) -> bool:
     return bool(region.state[WORK_LEFT] < 0)
 
 
-@kernel
+@uncounted_kernel
 def _open_all(region: Region, arcs: Int32s, reverses: Int32s) -> None:
     for place in range(len(arcs)):
         _open(region, arcs[place], reverses[place])
@@ -136,24 +138,38 @@ def _list_wedges(region: Region, pair: int) -> None:
     if state[_WEDGES_LISTED] - state[_WEDGES_FORGOTTEN] + count > len(region.wedges):
         state[_WEDGES_FORGOTTEN] = state[_WEDGES_LISTED]
     first = state[_WEDGES_LISTED] - state[_WEDGES_FORGOTTEN]
-    for wedge in range(count):
-        for side in range(2):
-            link = graph.common[wedge, side]
-            if region.link_slots[link] == NO_SLOT:
-                region.link_slots[link] = _open(region, graph.link_arcs[link, 0], graph.link_arcs[link, 1])
-            region.wedges[first + wedge, side] = region.link_slots[link]
+    wedges, link_slots = region.wedges[first : first + count], region.link_slots
+    for side in range(2):
+        links = graph.common[side]
+        # The scattered reads get a loop without branches, so that they overlap.
+        for wedge in range(count):
+            wedges[wedge, side] = link_slots[links[wedge]]
+        for wedge in range(count):
+            if wedges[wedge, side] == NO_SLOT:
+                link = links[wedge]
+                slot = _open(region, graph.link_arcs[link, 0], graph.link_arcs[link, 1])
+                wedges[wedge, side] = link_slots[link] = slot
     region.wedge_ranges[pair, 0] = state[_WEDGES_LISTED]
     state[_WEDGES_LISTED] += count
     region.wedge_ranges[pair, 1] = state[_WEDGES_LISTED]
 
 
 @inlined
-def wedges_of(region: Region, slot: int) -> Int32s:
-    """The wedges of the slot's pair, until the next call. Column `slot & 1` leaves from the slot's source."""
-    pair = slot >> 1
-    if region.wedge_ranges[pair, 0] < region.state[_WEDGES_FORGOTTEN]:
-        _list_wedges(region, pair)
-    first = region.wedge_ranges[pair, 0] - region.state[_WEDGES_FORGOTTEN]
-    count = region.wedge_ranges[pair, 1] - region.wedge_ranges[pair, 0]
+def is_listed(region: Region, slot: int) -> bool:
+    return bool(region.wedge_ranges[slot >> 1, 0] >= region.state[_WEDGES_FORGOTTEN])
+
+
+@inlined
+def listed_wedges(region: Region, slot: int) -> Int32s:
+    first = region.wedge_ranges[slot >> 1, 0] - region.state[_WEDGES_FORGOTTEN]
+    count = region.wedge_ranges[slot >> 1, 1] - region.wedge_ranges[slot >> 1, 0]
     region.state[WORK_LEFT] -= work.PER_SCAN + work.PER_WEDGE_SCANNED * count
     return region.wedges[first : first + count]
+
+
+@inlined
+def wedges_of(region: Region, slot: int) -> Int32s:
+    """The wedges of the slot's pair, until the next call. Column `slot & 1` leaves from the slot's source."""
+    if region.wedge_ranges[slot >> 1, 0] < region.state[_WEDGES_FORGOTTEN]:
+        _list_wedges(region, slot >> 1)
+    return listed_wedges(region, slot)

@@ -4,12 +4,12 @@ The region's heights must be exact for the graph without those arcs. Afterwards 
 
 Levels are visited from the bottom up. The candidates of a level are the arcs outside its old truss and inside
 the new trusses of both levels just below it. Those that rise are joined to an added arc by triangles of
-rising arcs, since any other group of them would have been in the old truss. So a tour walks from the added
-arcs through triangles, counts each candidate that it meets as if all candidates rose, and evicts those that
-are short even so, which may evict others. Once a tour has expanded every survivor that it met, the survivors
-rely only on each other and on the old truss, and they are exactly the arcs that rise.
+rising arcs, since any other group of them would have been in the old truss. So a tour walks from an added arc
+through triangles, counts each candidate that it meets as if all candidates rose, and evicts those that are
+short even so, which may evict others. Once a tour has expanded every survivor that it met, the survivors rely
+only on each other and on arcs already in the truss, and they rise.
 
-Candidates form giant shells, and nearly all of them fail. Two things keep the tour out of most of a shell: it
+Candidates form giant shells, and nearly all of them fail. Two things keep a tour out of most of a shell: it
 heads for the candidates with the least support to spare, where evictions start, and it drops a branch when an
 arc on the way to it is evicted. A dropped branch may still be joined by another way, so then the tour is made
 again, with the counts and evictions kept.
@@ -19,8 +19,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from condtruss.index.arrays import Int16s, Int32s, Int64s
-from condtruss.index.compiler import inlined, kernel
+from condtruss.index.arrays import Flags, Int16s, Int32s, Int64s
+from condtruss.index.compiler import inlined
 from condtruss.index.repair import heap
 from condtruss.index.repair.region import (
     NO_SLOT,
@@ -32,7 +32,8 @@ from condtruss.index.repair.region import (
     wedges_of,
     with_more_levels,
 )
-from condtruss.index.repair.steps import step
+from condtruss.index.repair.runs import NO_STAMP, flat_run, quiet_run
+from condtruss.index.repair.steps import step, uncounted_kernel
 from condtruss.index.repair.supports import (
     Supports,
     count_is_short,
@@ -52,12 +53,13 @@ class Tours(NamedTuple):
     """The scratch arrays of the tours of a cycle level."""
 
     bounds: Int16s  # per slot: its height if it is not a candidate or was evicted, else one more
-    met_in: Int32s  # per slot: the last tour that met it
+    met_in: Int64s  # per slot: the last tour that met it
     parents: Int64s  # per slot met: the one that it was met from, or NO_SLOT for an added arc
     frontier: Int64s  # a heap of `distance << 32 | slot`
     expanded: Int64s
     meeting: Int64s  # the candidates around the slot being expanded
     made: Int64s  # one counter
+    is_added: Flags  # per slot
 
 
 def raise_heights(region: Region, positions: Int64s) -> Region:
@@ -66,13 +68,15 @@ def raise_heights(region: Region, positions: Int64s) -> Region:
     slots = len(region.moved)
     tours = Tours(
         bounds=np.empty(slots, np.int16),
-        met_in=np.zeros(slots, np.int32),
+        met_in=np.zeros(slots, np.int64),
         parents=np.empty(slots, np.int64),
         frontier=np.empty(slots, np.int64),
         expanded=np.empty(slots, np.int64),
         meeting=np.empty(len(supports.dependants), np.int64),
         made=np.zeros(1, np.int64),
+        is_added=np.zeros(slots, np.bool_),
     )
+    tours.is_added[added] = True
     region.heights[0, added], region.moved[added] = 1, True
     kc = 0
     while len(added) and not exhausted(region):
@@ -84,62 +88,90 @@ def raise_heights(region: Region, positions: Int64s) -> Region:
     return region
 
 
-@kernel
+@uncounted_kernel
 def _raise_cycle_level(region: Region, supports: Supports, tours: Tours, added: Int64s, kc: int) -> None:
-    heights, state = region.heights[kc], region.state
-    bounds, met_in, parents, frontier, expanded, meeting, made = tours
-    stamps, spare, _, dependants, _ = supports
-    _bound(region.heights, bounds, kc, NO_SLOT, state[SLOTS_USED])
-    kf = 0 if kc else 1
-    while True:
-        made[0] += 1
-        stamp, tour, dropped_a_branch = stamp_of(kc, kf), made[0], False
-        waiting = expanded_count = 0
-        for slot in added:
-            if heights[slot] == kf and bounds[slot] > kf and state[WORK_LEFT] >= 0:
-                if stamps[slot] != stamp:
-                    _count_or_evict(region, supports, bounds, slot, kc, kf)
-                met_in[slot], parents[slot] = tour, NO_SLOT
-                heap.push(frontier, waiting, slot)
+    heights, bounds = region.heights[kc], tours.bounds
+    _bound(region.heights, bounds, kc, NO_SLOT, region.state[SLOTS_USED])
+    kf = top = int(kc == 0)
+    while kf <= top:
+        for seed in added:
+            while heights[seed] == kf and bounds[seed] > kf and region.state[WORK_LEFT] >= 0:
+                survivors = _tour(region, supports, tours, seed, kc, kf)
+                if survivors and region.state[WORK_LEFT] >= 0:
+                    _raise_group(region, supports, tours, tours.expanded[:survivors], kc, kf)
+            top = max(top, heights[seed])
+        kf += 1
+
+
+@step
+def _raise_group(region: Region, supports: Supports, tours: Tours, group: Int64s, kc: int, kf: int) -> None:
+    """Raise a tour's survivors at this level, and at the next ones as far as their spare support lasts."""
+    # A tour confirms only the kinds of witness that its level asks for.
+    highest_kc = len(region.heights) - 2 if kc else 0
+    highest_kf = kf + supports.spare[group[0], 1] if kf else 0
+    only_added = True
+    for slot in group:
+        highest_kc = min(highest_kc, kc + supports.spare[slot, 0])
+        highest_kf = min(highest_kf, kf + supports.spare[slot, 1])
+        if not tours.is_added[slot]:
+            highest_kc, only_added = flat_run(region.heights, slot, kc, highest_kc, kf), False
+    row = quiet_run(
+        region, group, supports.stamps, NO_STAMP, (kc, kf), (kc if only_added else highest_kc, kf)
+    )
+    column = quiet_run(region, group, supports.stamps, NO_STAMP, (kc, kf), (kc, highest_kf))
+    for slot in group:
+        # Added arcs climb each cycle level from the bottom, because that is how their dependants are found.
+        for higher in range(kc + 1, kc + 1 + row * (not tours.is_added[slot])):
+            region.heights[higher, slot] = kf + 1
+        region.heights[kc, slot], region.moved[slot] = kf + 1 + column, True
+        _bound(region.heights, tours.bounds, kc, slot, slot + 1)
+
+
+@inlined
+def _tour(region: Region, supports: Supports, tours: Tours, seed: int, kc: int, kf: int) -> int:
+    """Make one tour from an added arc. If conclusive, list its survivors in `expanded` and count them."""
+    heights, state, stamp = region.heights[kc], region.state, stamp_of(kc, kf)
+    bounds, met_in, parents, frontier, expanded, meeting, made, _ = tours
+    made[0] += 1
+    if supports.stamps[seed] != stamp:
+        _count_or_evict(region, supports, bounds, seed, kc, kf)
+    met_in[seed], parents[seed], frontier[0] = made[0], NO_SLOT, seed
+    waiting, expanded_count, dropped_a_branch = 1, 0, False
+    while waiting and bounds[seed] > kf and state[WORK_LEFT] >= 0:
+        waiting -= 1
+        nearest = heap.pop(frontier, waiting)
+        distance, origin = nearest >> 32, nearest & 0xFFFFFFFF
+        if bounds[origin] <= kf:
+            continue
+        if _is_cut_off(parents, bounds, origin, kf):
+            met_in[origin], dropped_a_branch = 0, True
+            continue
+        expanded[expanded_count] = origin
+        expanded_count += 1
+        count, wedges = 0, wedges_of(region, origin)
+        for place in range(find_dependants(supports, origin, False, wedges, bounds, kc, kf)):
+            meeting[count] = slot = supports.dependants[place]
+            count += heights[slot] == kf and met_in[slot] != made[0]
+        # Backwards, because vertices with high numbers have low degrees, and their arcs fail soonest.
+        while count and bounds[origin] > kf and state[WORK_LEFT] >= 0:
+            count -= 1
+            slot = meeting[count]
+            if supports.stamps[slot] != stamp:
+                _count_or_evict(region, supports, bounds, slot, kc, kf)
+            if bounds[slot] > kf:
+                met_in[slot], parents[slot] = made[0], origin
+                farther = (
+                    distance + 1 + _DISTANCE_PER_SPARE_WITNESS * _least_spare(supports.spare, slot, kc, kf)
+                )
+                heap.push(frontier, waiting, min(farther, _FARTHEST) << 32 | slot)
                 waiting += 1
-        if not waiting:
-            return
-        while waiting:
-            waiting -= 1
-            nearest = heap.pop(frontier, waiting)
-            distance, origin = nearest >> 32, nearest & 0xFFFFFFFF
-            if bounds[origin] <= kf:
-                continue
-            if _is_cut_off(parents, bounds, origin, kf):
-                met_in[origin], dropped_a_branch = 0, True
-                continue
-            expanded[expanded_count] = origin
-            expanded_count += 1
-            count = 0
-            for place in range(
-                find_dependants(supports, origin, False, wedges_of(region, origin), bounds, kc, kf)
-            ):
-                meeting[count] = slot = dependants[place]
-                count += heights[slot] == kf and met_in[slot] != tour
-            # Backwards, because vertices with high numbers have low degrees, and their arcs fail soonest.
-            while count and bounds[origin] > kf and state[WORK_LEFT] >= 0:
-                count -= 1
-                slot = meeting[count]
-                if stamps[slot] != stamp:
-                    _count_or_evict(region, supports, bounds, slot, kc, kf)
-                if bounds[slot] > kf:
-                    met_in[slot], parents[slot] = tour, origin
-                    farther = distance + 1 + _DISTANCE_PER_SPARE_WITNESS * _least_spare(spare, slot, kc, kf)
-                    heap.push(frontier, waiting, min(farther, _FARTHEST) << 32 | slot)
-                    waiting += 1
-            if state[WORK_LEFT] < 0:
-                return
-        if not dropped_a_branch:
-            for slot in expanded[:expanded_count]:
-                if bounds[slot] > kf:
-                    heights[slot], region.moved[slot] = kf + 1, True
-                    _bound(region.heights, bounds, kc, slot, slot + 1)
-            kf += 1
+    if dropped_a_branch or bounds[seed] <= kf:
+        return 0
+    survivors = 0
+    for slot in expanded[:expanded_count]:
+        expanded[survivors] = slot
+        survivors += bounds[slot] > kf
+    return survivors
 
 
 @step

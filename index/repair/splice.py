@@ -6,8 +6,8 @@ All arcs are sorted by source and then target. Whatever lies between two edits i
 import numpy as np
 
 from condtruss.index.arrays import Arcs, Flags, Int16s, Int64s, Skylines
-from condtruss.index.compiler import inlined, kernel
-from condtruss.index.repair.steps import step
+from condtruss.index.compiler import inlined
+from condtruss.index.repair.steps import step, uncounted_kernel
 
 
 def apply_change(arcs: Arcs, *, added: Arcs, removed: Arcs) -> Arcs:
@@ -71,7 +71,7 @@ def differing(old: Skylines, positions: Int64s, new: Skylines) -> Flags:
     return differs
 
 
-@kernel
+@uncounted_kernel
 def _splice(old: Skylines, positions: Int64s, new: Skylines, spliced: Skylines) -> None:
     spliced.starts[0] = 0
     written = read = 0

@@ -1,13 +1,27 @@
-"""How the steps of the repair kernels are compiled."""
+"""How the repair kernels and their steps are compiled: without reference counts, and so unable to allocate.
 
-from numba.extending import register_jitable
+They pass some twenty arrays around, and counting those references would cost more than most steps do.
+"""
 
-from condtruss.index.compiler import Function
+from typing import Any, cast
+
+import numba
+from numba.core.types import unliteral
+
+from condtruss.index.compiler import Function, kernel
+
+
+def uncounted_kernel(function: Function) -> Function:
+    compiled = kernel(function)
+    getattr(compiled, "targetoptions", {})["_nrt"] = False
+    return compiled
 
 
 def step(function: Function) -> Function:
-    """Compile once, for kernels to call. It may not allocate, and so counts no references to its arrays.
-
-    The steps take some twenty arrays, and counting those references costs more than most steps do.
-    """
-    return register_jitable(_nrt=False, error_model="numpy")(function)
+    """Compile for kernels alone to call."""
+    options: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    compiled: Any = numba.njit(error_model="numpy", **options)(function)
+    # Left alone, Numba compiles another copy for every constant, and every counter's first value, passed in.
+    if resolve := getattr(compiled, "get_call_template", None):
+        compiled.get_call_template = lambda types, named: resolve(tuple(map(unliteral, types)), named)
+    return cast(Function, compiled)

@@ -22,7 +22,7 @@ class Supports(NamedTuple):
 
     stamps: Int32s  # per slot: the level at which it was last counted
     spare: Int32s  # per counted slot: its cycle and flow support beyond what that level asks for
-    doomed: Int64s  # a stack of slots that are short of support and still in the set
+    doomed: Int64s  # slots that are short of support, waiting to be taken out
     dependants: Int64s  # the answer of `find_dependants`: slots,
     losses: Bytes  # and which supports each of them loses
 

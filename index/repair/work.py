@@ -1,4 +1,4 @@
-"""What a repair and a fresh decomposition cost, in units of roughly a nanosecond.
+"""What a repair and a fresh decomposition cost, in units of about one array read.
 
 Work is counted and never timed, so the same change always takes the same route.
 """
@@ -9,7 +9,7 @@ import numpy as np
 
 from condtruss.index.arrays import Skylines
 
-PER_CHANGED_ARC = 1000
+PER_CHANGED_ARC = 300
 PER_PAIR_OPENED = 200
 PER_PAIR_LISTED = 200
 PER_LINK_READ = 1
@@ -17,11 +17,11 @@ PER_WEDGE_LISTED = 5
 PER_SCAN = 60
 PER_WEDGE_SCANNED = 3
 
-_FRESH_PER_ARC = 250
-_FRESH_PER_POINT_AND_FLOW_LEVEL = 30
+_FRESH_PER_ARC = 90
+_FRESH_PER_POINT_AND_FLOW_LEVEL = 9
 _MOST_USEFUL_THREADS = 8
 # Below this, giving up saves nothing that anyone would notice.
-_INSTANT = 100_000_000
+_INSTANT = 30_000_000
 _UNLIMITED = 2**62
 
 

@@ -137,6 +137,15 @@ def test_one_arc_moves_a_whole_clique():
     assert len(graph.change(add=[(2, 5)])) == 42
 
 
+@pytest.mark.parametrize("lost", [[(3, 4)], [(3, 4), (4, 3)], [(0, 1), (2, 3), (3, 2), (5, 9)]])
+@pytest.mark.parametrize("onlookers", [0, 5])
+def test_a_large_clique_is_not_peeled_at_every_level(lost, onlookers):
+    fans = {(100 + fan, member) for fan in range(onlookers) for member in range(10 + 9 * fan)}
+    graph = Repairing(clique(range(60)) | fans, decomposed)
+    graph.change(remove=lost)
+    graph.change(add=lost)
+
+
 def test_a_clique_outgrows_every_old_cycle_level():
     graph = Repairing({(0, 1)}, decomposed)
     graph.change(add=clique(range(24)), effort=math.inf)
