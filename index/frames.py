@@ -1,5 +1,6 @@
 """Skylines of a DataFrame of edges, with no database."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -54,16 +55,14 @@ def points_frame(
 ) -> pd.DataFrame:
     """A row for each skyline point, with vertex v named keys[v]."""
     names, counts = keys if isinstance(keys, pd.Index) else pd.Index(keys), np.diff(skylines.starts)
+    columns: dict[str, Callable[[], Any]] = {
+        "source": partial(_named, names, arcs.sources, counts),
+        "target": partial(_named, names, arcs.targets, counts),
+        "kc": partial(skylines.kc.astype, np.int32),
+        "kf": partial(skylines.kf.astype, np.int32),
+    }
     with Threads(thread_count(threads)) as local:
-        source, target, kc, kf = local.run(
-            [
-                partial(_named, names, arcs.sources, counts),
-                partial(_named, names, arcs.targets, counts),
-                lambda: pd.Series(skylines.kc.astype(np.int32), copy=False),
-                lambda: pd.Series(skylines.kf.astype(np.int32), copy=False),
-            ]
-        )
-    return pd.DataFrame({"source": source, "target": target, "kc": kc, "kf": kf}, copy=False)
+        return pd.DataFrame(dict(zip(columns, local.run(columns.values()), strict=True)), copy=False)
 
 
 def _named(names: Keys, vertices: Int32s, counts: Int64s) -> "pd.Series[Any]":
@@ -108,4 +107,5 @@ def _numbered(ends: list["pd.Series[Any]"], threads: int) -> tuple[Keys, Arcs]:
     kind = kind if kind == ends[1].dtype else np.dtype(object)
     both = pd.concat([pd.Series(ids, dtype=kind) for ids in (source_ids, target_ids)], ignore_index=True)
     numbers, keys = both.factorize()
-    return keys.astype(kind), simple_arcs(len(keys), sources, numbers[len(source_ids) :].take(targets))
+    targets = numbers[len(source_ids) :].take(targets)
+    return pd.Index(keys, dtype=kind), simple_arcs(len(keys), sources, targets)

@@ -4,7 +4,7 @@ Needs: a (kc, 0)-truss. Idea: peel one component at a time, and note the least c
 trusses on the way. Up to that kc they all stay as they are, so the component is *settled* and skipped.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -53,7 +53,7 @@ def _peel_components(
     highest: Int16s,
 ) -> tuple[int, int]:
     supports, doomed, absent = peel.supports, peel.doomed, peel.mark >> 1
-    tail = np.int64(0)  # a plain 0 would compile peel_to a second time, for the literal
+    tail: Any = np.int64(0)  # a plain 0 would compile peel_to a second time, for the literal
     all_through = HIGHEST_LEVEL
     for component in range(len(bounds) - 1):
         live = grouped[bounds[component] : bounds[component + 1]]

@@ -32,7 +32,7 @@ def _room_for(vertex_count: int, count: int) -> Pairs:
 
 def pair_up(arcs: Arcs) -> Pairs:
     """The pairs of a simple graph."""
-    sources, targets = (np.require(ends, np.int32, "CW").view(np.uint32) for ends in arcs[1:])
+    sources, targets = (np.require(ends, np.int32, ["C", "W"]).view(np.uint32) for ends in arcs[1:])
     vertex_count, arc_count = int(arcs.vertex_count), len(sources)
     degrees = np.zeros(vertex_count, np.uint32)
     _count_degrees(sources, targets, degrees)
