@@ -4,13 +4,17 @@ The arcs must be sorted by source and then target. Only the transposition reads 
 out-arcs and in-arcs are merged into one sorted list of links when it is first asked for.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from condtruss.index.arrays import Arcs, Int32s, Int64s
 from condtruss.index.compiler import inlined, kernel
 from condtruss.index.repair.steps import step
+
+# Indexing by these needs no check for negative numbers.
+Indices: TypeAlias = NDArray[np.uint32]
 
 NO_ARC = -1
 _LINKS_USED, _MARKED = range(2)
@@ -25,10 +29,10 @@ class Adjacency(NamedTuple):
     in_starts: Int32s
     by_target: Int32s  # the arcs, sorted by target and then source
     link_ranges: Int64s  # per vertex: first and last + 1, or zeros until it is merged
-    neighbours: Int32s  # per link
+    neighbours: Indices  # per link
     link_arcs: Int32s  # per link: the arc to the neighbour and the arc back, or NO_ARC
     marks: Int32s  # per vertex: the link to it from the marked vertex, if within that one's range
-    common: Int32s  # the answer of `intersect`: a link from each end per common neighbour
+    common: Indices  # the answer of `intersect`: from each end, the links to the common neighbours
     state: Int64s
 
 
@@ -54,7 +58,7 @@ def adjacency_of(arcs: Arcs) -> Adjacency:
 
 @kernel
 def _transpose(
-    sources: Int32s, targets: Int32s, out_starts: Int32s, in_starts: Int32s, by_target: Int32s
+    sources: Indices, targets: Indices, out_starts: Int32s, in_starts: Int32s, by_target: Int32s
 ) -> None:
     for arc in range(len(sources)):
         out_starts[sources[arc] + 1] = arc + 1
@@ -92,7 +96,7 @@ def _merge(graph: Adjacency, vertex: int) -> int:
 
 
 @inlined
-def _bisect(neighbours: Int32s, low: int, high: int, wanted: int) -> int:
+def _bisect(neighbours: Indices, low: int, high: int, wanted: int) -> int:
     """The last link in the range that leads no further than the wanted vertex, or else the first."""
     size = high - low
     while size > 1:

@@ -16,7 +16,7 @@ import numpy as np
 from condtruss.index.arrays import Arcs, Flags, Int16s, Int32s, Int64s, Skylines
 from condtruss.index.compiler import inlined
 from condtruss.index.repair import work
-from condtruss.index.repair.adjacency import NO_ARC, Adjacency, adjacency_of, intersect
+from condtruss.index.repair.adjacency import NO_ARC, Adjacency, Indices, adjacency_of, intersect
 from condtruss.index.repair.splice import locate
 from condtruss.index.repair.steps import step, uncounted_kernel
 
@@ -39,7 +39,7 @@ class Region(NamedTuple):
     arc_slots: Int32s  # per arc: its slot, or NO_SLOT
     link_slots: Int32s  # the same per link, which saves a scattered read
     wedge_ranges: Int64s  # per pair: first and last + 1 among all wedges ever listed
-    wedges: Int32s  # per wedge since the array last filled up: a slot from each end
+    wedges: Indices  # per wedge since the array last filled up: a slot from each end
     state: Int64s
 
 
@@ -160,7 +160,7 @@ def is_listed(region: Region, slot: int) -> bool:
 
 
 @inlined
-def listed_wedges(region: Region, slot: int) -> Int32s:
+def listed_wedges(region: Region, slot: int) -> Indices:
     first = region.wedge_ranges[slot >> 1, 0] - region.state[_WEDGES_FORGOTTEN]
     count = region.wedge_ranges[slot >> 1, 1] - region.wedge_ranges[slot >> 1, 0]
     region.state[WORK_LEFT] -= work.PER_SCAN + work.PER_WEDGE_SCANNED * count
@@ -168,8 +168,8 @@ def listed_wedges(region: Region, slot: int) -> Int32s:
 
 
 @inlined
-def wedges_of(region: Region, slot: int) -> Int32s:
+def wedges_of(region: Region, slot: int) -> Indices:
     """The wedges of the slot's pair, until the next call. Column `slot & 1` leaves from the slot's source."""
-    if region.wedge_ranges[slot >> 1, 0] < region.state[_WEDGES_FORGOTTEN]:
+    if not is_listed(region, slot):
         _list_wedges(region, slot >> 1)
     return listed_wedges(region, slot)

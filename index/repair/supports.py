@@ -11,6 +11,7 @@ import numpy as np
 
 from condtruss.index.arrays import Bytes, Int16s, Int32s, Int64s
 from condtruss.index.compiler import inlined
+from condtruss.index.repair.adjacency import Indices
 from condtruss.index.repair.region import Region
 from condtruss.index.repair.steps import step
 
@@ -68,7 +69,7 @@ def stamp_of(kc: int, kf: int) -> int:
 
 
 @step
-def count_is_short(supports: Supports, slot: int, wedges: Int32s, heights: Int16s, kc: int, kf: int) -> bool:
+def count_is_short(supports: Supports, slot: int, wedges: Indices, heights: Int16s, kc: int, kf: int) -> bool:
     """Count a slot's supports in the set, and say whether it lacks what the level asks for."""
     side = slot & 1
     cycles = flows = 0
@@ -85,7 +86,7 @@ def count_is_short(supports: Supports, slot: int, wedges: Int32s, heights: Int16
 
 @step
 def find_dependants(
-    supports: Supports, slot: int, reverse_stays: bool, wedges: Int32s, heights: Int16s, kc: int, kf: int
+    supports: Supports, slot: int, reverse_stays: bool, wedges: Indices, heights: Int16s, kc: int, kf: int
 ) -> int:
     """List the marginal slots that would lose a witness of use at this level along with the slot."""
     side, lost = slot & 1, _LOST[int(reverse_stays)]

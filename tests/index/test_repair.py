@@ -152,18 +152,18 @@ def test_a_clique_outgrows_every_old_cycle_level():
     assert graph.by_arc[0, 1] == [(22, 22)]
 
 
-def test_one_arc_raises_a_long_ring():
+def test_one_arc_moves_a_whole_torus():
     """Every arc of a triangulated torus has two witnesses, so a hole anywhere unravels all of it."""
     rows, columns = 5, 150
-    ring = {
+    torus = {
         (row * columns + column, (row + down) % rows * columns + (column + right) % columns)
         for row in range(rows)
         for column in range(columns)
         for down, right in ((0, 1), (1, 0), (1, 1))
     }
-    graph = Repairing(ring, decomposed)
-    assert len(graph.change(remove=[(0, 1)])) == len(ring) - 1
-    assert len(graph.change(add=[(0, 1)])) == len(ring)
+    graph = Repairing(torus, decomposed)
+    assert len(graph.change(remove=[(0, 1)])) == len(torus) - 1
+    assert len(graph.change(add=[(0, 1)])) == len(torus)
 
 
 def test_hubs_are_intersected_with_small_vertices():
