@@ -64,20 +64,24 @@ def doom(supports: Supports, mark: int, pair: Any, kc: int, kf: int, doomed: UIn
 @kernel
 def peel_to(
     triangles: Triangles, peel: Peel, live: UInt32s, kc: int, kf: int, tail: int, full: int
-) -> tuple[int, int]:
+) -> tuple[int, int, int, int]:
     """Peel the live pairs to their (kc, kf)-truss, queueing from `tail` on.
 
     A tail of `full` means that every arc is doomed, and then none needs removing. Pairs that were dead on
-    entry are dropped from `live`. Return how many that leaves, and the new tail.
+    entry are dropped from `live`. Return how many that leaves, the new tail, and the least cycle and flow
+    support on entry.
     """
     starts, heads, sides, records, corners, _ = triangles
     ways, supports, mark, doomed, weak, standing, losses = peel
     live_count = weak_count = 0
+    least_cycles = least_flows = mark
     for place in range(len(live)):
         prefetch(supports, live[at(min(place + 32, len(live) - 1))])
         pair = live[at(live_count)] = weak[at(weak_count)] = live[place]
-        live_count += row_under(supports, pair, mark >> 1, mark >> 1)
-        weak_count += row_under(supports, pair, kc, kf)
+        cycles, flows = min(supports[pair, 0], supports[pair, 2]), min(supports[pair, 1], supports[pair, 3])
+        least_cycles, least_flows = min(least_cycles, cycles), min(least_flows, flows)
+        live_count += cycles < mark >> 1
+        weak_count += (cycles < kc) | (flows < kf)
 
     head = tail
     admitted = waiting = 0
@@ -103,7 +107,7 @@ def peel_to(
         record = records[at(pair)]
         down, up = supports[at(pair), 0] < mark >> 1, supports[at(pair), 2] < mark >> 1
         before, after = ways[record.high_link], OUT * down + IN * up
-        if before == after:
+        if before == after or not record.count:
             continue
         ways[record.high_link], ways[record.low_link] = after, OUT * up + IN * down
 
@@ -114,7 +118,7 @@ def peel_to(
             for place in range(record.first, record.first + record.count):
                 corner = standing[at(count)] = corners[at(place)]
                 count += ways[at(high_row + (corner >> shift))] * ways[at(low_row + (corner & in_low))] != 0
-        elif record.count:
+        else:
             count = _intersect(starts, heads, ways, heads[record.low_link], heads[record.high_link], standing)
 
         for place in range(count):
@@ -127,7 +131,7 @@ def peel_to(
             losses[at(waiting)], losses[at(waiting + 1)] = high_side >> 1, shape + (high_side & 1)
             losses[at(waiting + 2)], losses[at(waiting + 3)] = low_side >> 1, shape + 2 + (low_side & 1)
             waiting += 4
-    return live_count, tail
+    return live_count, tail, least_cycles, least_flows
 
 
 @inlined
@@ -147,10 +151,11 @@ def _fetch_ahead(
     prefetch(supports, far)
     near = records[at(doomed[at(min(head + 3, tail - 1))] >> 1)]
     prefetch(ways, near.high_link)
-    for offset in range(0, min(near.count, 256) + 15, 16):  # rows tend to be twice as long as lists
-        prefetch(corners, near.first + offset)
-        prefetch(sides, near.low_row + 2 * offset)
-        prefetch(sides, near.low_row + 2 * offset + 16)
+    prefetch(corners, near.first)
+    for offset in range(0, min(near.count, 256), 16):  # rows tend to be thrice as long as lists
+        prefetch(corners, near.first + offset + 16)
+        for line in range(3):
+            prefetch(sides, near.low_row + 3 * offset + 16 * line)
         prefetch(ways, near.low_row + 4 * offset)
 
 

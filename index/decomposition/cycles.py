@@ -53,7 +53,7 @@ class CyclePeel:
                 self._list(kept)
         if len(self.live):
             peel = start_peel(self.listing, len(self.live))
-            _, tail = peel_to(self.listing.triangles, peel, self.live, kc, 0, 0, len(peel.doomed))
+            tail = peel_to(self.listing.triangles, peel, self.live, kc, 0, 0, len(peel.doomed))[1]
             left.append(self.pairs.arcs.take(peel.doomed[:tail]))
             self._drop_weak(kc)
         return np.concatenate(left)

@@ -1,7 +1,8 @@
 """The peel by flow support within one cycle level, which gives each arc its highest kf at that kc.
 
-Needs: a (kc, 0)-truss. Idea: peel one component at a time, and note the least cycle support in any of the
-trusses on the way. Up to that kc they all stay as they are, so the component is *settled* and skipped.
+Needs: a (kc, 0)-truss. Idea: a truss whose least cycle support is c stays as it is at every kc up to c. It is
+*settled* through c, and later levels need not peel it. Two records keep track: one by component, for graphs
+with many separate cores, and one by kf, for nearly symmetric graphs, where a rise in kc only touches low kf.
 """
 
 from typing import Any, NamedTuple
@@ -14,31 +15,46 @@ from condtruss.index.decomposition.cascade import Peel, peel_to, start_peel
 from condtruss.index.decomposition.components import by_component
 from condtruss.index.decomposition.machine import UInt32s, at, prefetch
 from condtruss.index.decomposition.pairs import Pairs
-from condtruss.index.decomposition.supports import Supports
 from condtruss.index.decomposition.triangles import Listing, Triangles
 
 HIGHEST_LEVEL = 2**15 - 2  # to pass it takes over 10¹² triangles
 
 
+class Settled(NamedTuple):
+    """What the finished levels tell the later ones."""
+
+    # By a component's first arc: (first kc << 16) + last kc + 1. All threads share it, and one that misses
+    # another's entry only repeats work.
+    components: Int32s
+    # By kf: the kc through which the trusses at this and every higher kf are settled. It is never changed.
+    by_kf: Int16s
+
+
 class FlowPeel(NamedTuple):
-    """The highest kf of the arcs whose component was not settled, and the kc up to which all is settled."""
+    """The highest kf of the arcs in no settled truss, and `Settled.by_kf` for the levels after this one."""
 
     arcs: Int32s
     kf: Int16s
-    settled_through: int
+    settled_by_kf: Int16s
 
 
-def peel_flows(pairs: Pairs, listing: Listing, live: UInt32s, kc: int, settled: Int32s) -> FlowPeel:
-    """Peel a truss to nothing, using up the listing's ways and supports.
+def nothing_settled(arc_count: int, triangles: Triangles) -> Settled:
+    kf_count = min(triangles.most_corners, HIGHEST_LEVEL) + 2
+    return Settled(np.zeros(arc_count, np.int32), np.full(kf_count, -1, np.int16))
 
-    `settled` starts as zeros and is shared by all levels. It has a word per arc, in which a component's first
-    arc holds the range of kc that the component is settled for. A thread that misses another's entry only
-    repeats work.
-    """
+
+def peel_flows(pairs: Pairs, listing: Listing, live: UInt32s, kc: int, settled: Settled) -> FlowPeel:
+    """Peel a truss as far as it is unsettled, using up the listing's ways and supports."""
     grouped, bounds = by_component(pairs, live)
     peel, kf = start_peel(listing, len(live)), np.empty(2 * len(live), np.int16)
-    count, through = _peel_components(listing.triangles, peel, pairs.arcs, grouped, bounds, kc, settled, kf)
-    return FlowPeel(peel.doomed[:count].view(np.int32), kf[:count], through)
+    ceiling = int(np.searchsorted(settled.by_kf, kc))
+    least = np.full_like(settled.by_kf, HIGHEST_LEVEL)
+    count, skipped_through = _peel_components(
+        listing.triangles, peel, pairs.arcs, grouped, bounds, kc, ceiling, settled, kf, least
+    )
+    least[ceiling:] = settled.by_kf[ceiling:]
+    by_kf = np.minimum.accumulate(least[::-1])[::-1].clip(max=skipped_through)
+    return FlowPeel(peel.doomed[:count].view(np.int32), kf[:count], by_kf)
 
 
 @kernel
@@ -49,43 +65,40 @@ def _peel_components(
     grouped: UInt32s,
     bounds: UInt32s,
     kc: int,
-    settled: Int32s,
+    ceiling: int,
+    settled: Settled,
     highest: Int16s,
+    least: Int16s,
 ) -> tuple[int, int]:
+    """Peel up to kf = ceiling, noting each truss's least cycle support by its kf in `least`.
+
+    The peeled arcs go in peel.doomed and their kf in `highest`. Return their number, and the kc through which
+    all skipped components are settled.
+    """
     supports, doomed, absent = peel.supports, peel.doomed, peel.mark >> 1
     tail: Any = np.int64(0)  # a plain 0 would compile peel_to a second time, for the literal
-    all_through = HIGHEST_LEVEL
+    skipped_through = HIGHEST_LEVEL
     for component in range(len(bounds) - 1):
         live = grouped[bounds[component] : bounds[component + 1]]
         first_arc = arcs[2 * live[0] + (supports[live[0], 0] >= absent)]
-        known = settled[first_arc]
+        known = settled.components[first_arc]
         if known >> 16 <= kc < known & 0xFFFF:
-            all_through = min(all_through, (known & 0xFFFF) - 1)
+            skipped_through = min(skipped_through, (known & 0xFFFF) - 1)
             continue
 
         full = tail
         for pair in live:
             full += (supports[pair, 0] < absent) + (supports[pair, 2] < absent)
-        kf, through, idle = 0, HIGHEST_LEVEL, False
-        while tail < full:
-            if through > kc or idle:
-                least_cycles, kf = _least(supports, live)
-                through = min(through, least_cycles)
+        kf, through = 0, HIGHEST_LEVEL
+        while tail < full and kf < ceiling:
             first = tail
-            live_count, tail = peel_to(triangles, peel, live, kc, kf + 1, tail, full)
+            live_count, tail, cycles, flows = peel_to(triangles, peel, live, kc, kf + 1, tail, full)
             for place in range(first, tail):
                 prefetch(arcs, doomed[at(min(place + 16, tail - 1))])
                 doomed[at(place)], highest[at(place)] = arcs[doomed[at(place)]], kf
-            live, kf, idle = live[:live_count], kf + 1, tail == first
-        settled[first_arc] = kc << 16 | through + 1
-        all_through = min(all_through, through)
-    return tail, all_through
-
-
-@kernel
-def _least(supports: Supports, live: UInt32s) -> tuple[int, int]:
-    cycles = flows = HIGHEST_LEVEL
-    for pair in live:
-        cycles = min(cycles, min(supports[pair, 0], supports[pair, 2]))
-        flows = min(flows, min(supports[pair, 1], supports[pair, 3]))
-    return cycles, flows
+            least[kf], through = min(least[kf], cycles), min(through, cycles)
+            live, kf = live[:live_count], max(kf + 1, flows)
+        if tail < full:
+            through = min(through, settled.by_kf[ceiling])
+        settled.components[first_arc] = (kc << 16) + through + 1
+    return tail, skipped_through

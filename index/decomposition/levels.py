@@ -1,5 +1,6 @@
 """Cycle levels side by side: one thread climbs through them, and every thread peels them by flow support."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
@@ -8,7 +9,7 @@ import numpy as np
 
 from condtruss.index.arrays import Arcs, Int16s, Int32s
 from condtruss.index.decomposition.cycles import CyclePeel
-from condtruss.index.decomposition.flows import HIGHEST_LEVEL, peel_flows
+from condtruss.index.decomposition.flows import HIGHEST_LEVEL, Settled, nothing_settled, peel_flows
 from condtruss.index.decomposition.machine import UInt32s
 from condtruss.index.decomposition.pairs import Pairs
 from condtruss.index.decomposition.threads import Threads
@@ -31,20 +32,21 @@ def peel_levels(
 
     The arcs must be a (first, 0)-truss, and not empty.
     """
-    settled = np.zeros(len(arcs.sources), np.int32)
-    settled_through = first
+    learned: deque[Int16s] = deque()
 
-    def peel(kc: int, gone: Int32s, pairs: Pairs, listing: Listing, live: UInt32s) -> Level:
-        nonlocal settled_through
+    def peel(kc: int, gone: Int32s, settled: Settled, pairs: Pairs, listing: Listing, live: UInt32s) -> Level:
         found = peel_flows(pairs, listing, live, kc, settled)
-        settled_through = max(settled_through, found.settled_through)
+        learned.append(found.settled_by_kf)
         return Level(kc, gone, found.arcs, found.kf)
 
     def climb() -> Iterator[Callable[[], Level]]:
         cycles, kc, gone = CyclePeel(arcs, threads, list_bytes), first, np.empty(0, np.int32)
+        settled = nothing_settled(len(arcs.sources), cycles.listing.triangles)
         while len(cycles.live) and kc <= last:
-            yield partial(peel, kc, gone, cycles.pairs, cycles.snapshot(), cycles.live.copy())
-            kc = min(max(kc, settled_through), last) + 1
+            yield partial(peel, kc, gone, settled, cycles.pairs, cycles.snapshot(), cycles.live.copy())
+            while learned:
+                settled = settled._replace(by_kf=np.maximum(settled.by_kf, learned.popleft()))
+            kc = min(max(kc, int(settled.by_kf[0])), last) + 1
             gone = cycles.rise_to(kc)
         yield partial(Level, kc, gone, np.empty(0, np.int32), np.empty(0, np.int16))
 

@@ -25,7 +25,7 @@ from condtruss.index.decomposition.threads import Threads
 
 UNLISTED = 32  # the shift of a pair whose corners are found on the fly
 _LINKS_PER_TASK = 2**21
-_MOST_TASKS_PER_THREAD = 8  # each task leaves the last huge page of its corners partly empty
+_MOST_TASKS_PER_THREAD = 4  # each task leaves the last huge page of its corners partly empty
 
 # All that a peel reads about one pair, in half a cache line.
 _RECORD = np.dtype(

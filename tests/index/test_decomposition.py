@@ -111,6 +111,20 @@ def test_a_settled_component_is_not_peeled_again():
     ]
 
 
+def test_a_symmetric_graph_is_peeled_by_flow_only_once():
+    pairs = graphs.clique(range(4)) | graphs.clique(range(3, 9)) | graphs.clique(range(8, 16))
+    levels = peel_levels(graphs.as_arcs(pairs), Threads(1), 2**30)
+    assert [(level.kc, len(level.arcs)) for level in levels] == [(0, 98), (3, 0), (5, 0), (7, 0)]
+
+
+@given(st.integers(0, 10**6), st.integers(1, 3))
+def test_nearly_symmetric_graphs_follow_the_definition(seed, threads):
+    rng = random.Random(seed)
+    pairs = graphs.clustered(seed, 16, 6)
+    pairs = {arc for u, v in sorted(pairs) for arc in ((u, v), (v, u)) if rng.random() < 0.96}
+    assert found(pairs, threads=threads) == naive.skylines(pairs)
+
+
 def test_a_star():
     leaves = np.arange(1, 200_001, dtype=np.int32)
     skylines = decompose(Arcs(200_001, np.zeros_like(leaves), leaves))
