@@ -6,13 +6,30 @@ from typing import TYPE_CHECKING, Any
 from condtruss.database.errors import CondTrussError
 
 if TYPE_CHECKING:
+    from condtruss.answer import Answer
+    from condtruss.graph import Graph, StaleIndexWarning
+    from condtruss.graphs import Database, connect
     from condtruss.index.frames import skylines
     from condtruss.loader.reading import read_edges
 
-__all__ = ["CondTrussError", "read_edges", "skylines"]
+__all__ = [
+    "Answer",
+    "CondTrussError",
+    "Database",
+    "Graph",
+    "StaleIndexWarning",
+    "connect",
+    "read_edges",
+    "skylines",
+]
 
 # Imported on first use, so that `--help` waits for neither pandas nor Numba.
 _HOMES = {
+    "Answer": "condtruss.answer",
+    "Database": "condtruss.graphs",
+    "Graph": "condtruss.graph",
+    "StaleIndexWarning": "condtruss.graph",
+    "connect": "condtruss.graphs",
     "read_edges": "condtruss.loader.reading",
     "skylines": "condtruss.index.frames",
 }

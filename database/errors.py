@@ -5,6 +5,8 @@ CondTrussError
 ├── NotFoundError     no such graph, vertex or index (also a LookupError)
 ├── BusyError         another process is writing the same graph
 └── ServerError       the database or cluster is down, refuses, or cannot be set up
+    ├── UnreachableError   it does not answer
+    └── TooLargeError      one transaction needs more memory than it allows
 """
 
 import difflib
@@ -31,6 +33,14 @@ class BusyError(CondTrussError):
 
 class ServerError(CondTrussError):
     """The database or cluster is down, refuses, or cannot be set up."""
+
+
+class UnreachableError(ServerError):
+    """The database does not answer."""
+
+
+class TooLargeError(ServerError):
+    """One transaction needs more memory than the database allows."""
 
 
 def suggestion(name: object, known: Iterable[object]) -> str:

@@ -1,0 +1,3 @@
+from condtruss.cli.main import run
+
+run()

@@ -1,0 +1,37 @@
+"""The demo: the whole job, on a graph that every Python has."""
+
+from typing import TYPE_CHECKING
+
+from condtruss.cli.options import Html
+from condtruss.cli.output import Output
+from condtruss.cli.querying import show_answer
+from condtruss.database.terminal import note
+
+if TYPE_CHECKING:
+    from condtruss import Database
+
+GRAPH, VERTEX = "stdlib_demo", "asyncio.tasks"
+
+_NEXT_STEPS = f"""\
+  condtruss levels {GRAPH} {VERTEX}
+  condtruss community {GRAPH} {VERTEX} --kf 3 --html asyncio.html
+  condtruss related {GRAPH} email.message
+  condtruss server start --browser      # then paste the query above
+  condtruss load edges.csv --name mine && condtruss build mine"""
+
+
+def demo(db: "Database", html: Html = None) -> None:
+    """Index the import graph of Python's standard library, and query it."""
+    from condtruss.stdlib_graph import import_graph
+
+    graph = db.load(import_graph(), GRAPH, replace=True)
+    note(f"Loaded the standard library's imports as {GRAPH!r}. The first build also compiles its kernels.")
+    print(graph.build().headline(), end="\n\n")
+    found = graph.truss(VERTEX)
+    show_answer(found, "Maximal truss", Output(all_rows=True), only_vertices=True)
+    print(f"\nEach import among them lies in at least {found.kc} cycle and {found.kf} flow triangles.")
+    print("This Cypher finds them in any Neo4j client:\n")
+    print(graph.cypher("vertices", VERTEX, found.kc, found.kf))
+    print(f"Try next:\n{_NEXT_STEPS}")
+    if html:
+        found.to_html(html)

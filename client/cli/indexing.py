@@ -1,0 +1,198 @@
+"""The commands that load, index, change and drop graphs."""
+
+import dataclasses
+import shlex
+import sys
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from condtruss.cli.options import Format, GraphName, Html, Memory, Scheduler, Threads
+from condtruss.cli.output import Output
+from condtruss.database.errors import InputError
+from condtruss.database.terminal import note, printable
+from condtruss.loader.read_options import FORMATS
+
+if TYPE_CHECKING:
+    from condtruss import Database
+    from condtruss.index.report import Report
+
+
+def _reading(text: str, *names: str) -> Any:
+    return typer.Option(*names, help=text, rich_help_panel="Reading (each is guessed unless given)")
+
+
+def load(
+    db: "Database",
+    file: Annotated[str, typer.Argument(metavar="FILE", help="The graph file, or - for standard input.")],
+    name: Annotated[
+        str | None, typer.Option(help="The graph's name and label.", show_default="the file's")
+    ] = None,
+    replace: Annotated[bool, typer.Option("--replace", help="Replace a graph of that name.")] = False,
+    append: Annotated[bool, typer.Option("--append", help="Add to a graph of that name.")] = False,
+    format: Annotated[str | None, _reading(f"One of {', '.join(FORMATS)}.")] = None,
+    encoding: Annotated[str | None, _reading("The text encoding, such as cp1251.")] = None,
+    delimiter: Annotated[str | None, _reading("One character, 'tab' or 'space'.")] = None,
+    header: Annotated[bool | None, _reading("Whether the first row names the columns.")] = None,
+    skip: Annotated[int | None, _reading("Lines to pass over at the top.")] = None,
+    comments: Annotated[bool | None, _reading("Whether # and % begin comment lines.")] = None,
+    source: Annotated[
+        str | None, _reading("The column where edges start: a name, or a position from 1.")
+    ] = None,
+    target: Annotated[str | None, _reading("The column where edges end.")] = None,
+    sheet: Annotated[str | None, _reading("The Excel sheet: a name, or a position from 1.")] = None,
+    undirected: Annotated[bool | None, _reading("Whether each edge stands for both arcs.")] = None,
+    key: Annotated[str | None, _reading("The vertex attribute that names the vertices.")] = None,
+) -> None:
+    """Load a graph file into Neo4j."""
+    graph = db.load(
+        file,
+        name,
+        replace=replace,
+        append=append,
+        format=format,
+        encoding=encoding,
+        delimiter=delimiter,
+        header=header,
+        skip=skip,
+        comments=comments,
+        source=source,
+        target=target,
+        sheet=sheet,
+        undirected=undirected,
+        key=key,
+    )
+    for line in graph.load_report:
+        note(line)
+    state = graph.status()
+    print(
+        printable(
+            f"The graph {graph.name!r} has {state.nodes:,} nodes and {state.relationships:,} relationships."
+        )
+    )
+    note(f"Next: condtruss {'refresh' if state.built else 'build'} {shlex.quote(graph.name)}")
+
+
+def attach(
+    db: "Database",
+    name: GraphName,
+    label: Annotated[str, typer.Option(help="The label of its nodes.")],
+    type: Annotated[list[str], typer.Option(help="The type of its relationships. Repeat for several.")],
+    key: Annotated[str, typer.Option(help="The property that names each node.")],
+) -> None:
+    """Name a graph that is already in the database, so that it can be indexed."""
+    state = db.attach(name, label=label, type=type, key=key).status()
+    print(printable(f"Attached {name!r}, with {state.nodes:,} nodes."))
+    note(f"Next: condtruss build {shlex.quote(name)}")
+
+
+def build(
+    db: "Database",
+    name: GraphName,
+    write_skylines: Annotated[
+        bool, typer.Option("--write-skylines", help="Also put a staircase on each relationship, from now on.")
+    ] = False,
+    property: Annotated[
+        str | None, typer.Option(help="Where those staircases go.", show_default="truss")
+    ] = None,
+    threads: Threads = None,
+    memory: Memory = None,
+    scheduler: Scheduler = None,
+    format: Format = "table",
+) -> None:
+    """Build a graph's index. Queries use the old one until the new one is whole."""
+    graph = db.graph(name)
+    report = graph.build(threads=threads, memory=memory, scheduler=scheduler)
+    if write_skylines or property:
+        graph.write_skylines(property=property)
+    _show_report(report, format)
+
+
+def refresh(
+    db: "Database",
+    name: GraphName,
+    threads: Threads = None,
+    memory: Memory = None,
+    scheduler: Scheduler = None,
+    format: Format = "table",
+) -> None:
+    """Bring an index up to date with its graph."""
+    _show_report(db.graph(name).refresh(threads=threads, memory=memory, scheduler=scheduler), format)
+
+
+def update(
+    db: "Database",
+    name: GraphName,
+    add: Annotated[str | None, typer.Option(help="A file of arcs to add.", metavar="FILE")] = None,
+    remove: Annotated[str | None, typer.Option(help="A file of arcs to remove.", metavar="FILE")] = None,
+    format: Format = "table",
+) -> None:
+    """Add and remove arcs, in the graph and its index together."""
+    from condtruss.loader.reading import read_edge_list
+
+    if add is None and remove is None:
+        raise InputError("Give --add FILE, --remove FILE or both.")
+    graph, frames = db.graph(name), {}
+    for option, file in (("add", add), ("remove", remove)):
+        if file is not None:
+            edge_list = read_edge_list(file)
+            frames[option] = edge_list.edges
+            note(f"--{option}: {' '.join(edge_list.report.lines())}")
+    _show_report(graph.update(**frames), format)
+
+
+def status(
+    db: "Database",
+    name: Annotated[
+        str | None, typer.Argument(metavar="[GRAPH]", help="Without it, list all graphs.")
+    ] = None,
+    verify: Annotated[
+        bool, typer.Option("--verify", help="Read the whole graph, to miss no change.")
+    ] = False,
+    html: Html = None,
+    format: Format = "table",
+) -> None:
+    """Show a graph's counts and whether its index is current. --html draws the summary graph."""
+    import pandas as pd
+
+    output = Output(format, all_rows=True)
+    if name is None:
+        if html:
+            raise InputError("Name the graph to draw.")
+        rows = [dataclasses.asdict(db.graph(each).status(verify=verify)) for each in db.graphs()]
+        return output.rows(pd.DataFrame(rows, columns=["name", "nodes", "relationships", "built", "stale"]))
+    graph = db.graph(name)
+    if html:
+        graph._draw_summary(html)
+        note(f"Drew the summary graph in {html}.")
+    return output.facts(dataclasses.asdict(graph.status(verify=verify)))
+
+
+def drop(
+    db: "Database",
+    name: GraphName,
+    data: Annotated[
+        bool, typer.Option("--data", help="Also delete a loaded graph's nodes, for good.")
+    ] = False,
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="With --data, do not ask first.")] = False,
+) -> None:
+    """Remove a graph's index, staircases and saved answers. Its nodes and relationships stay."""
+    graph = db.graph(name)
+    state = graph.status()
+    if data and not yes and not state.attached:
+        what = f"the {state.nodes:,} nodes and {state.relationships:,} relationships of {name!r}"
+        if not sys.stdin.isatty():
+            raise InputError(f"This would delete {what}: add --yes to confirm.")
+        typer.confirm(printable(f"Delete {what}?"), abort=True, err=True)
+    graph.drop(data=data)
+    print(printable(f"Dropped {name!r} with its data." if data else f"Dropped the index of {name!r}."))
+    if not data and not state.attached:
+        note(f"The graph itself is still there. To delete it too: condtruss drop {shlex.quote(name)} --data")
+
+
+def _show_report(report: "Report", format: str) -> None:
+    if format == "table":
+        print(report.headline(), end="\n\n")
+    Output(format).facts(dataclasses.asdict(report))
+    if report.stale:
+        note("The graph changed meanwhile, so the index is stale already: refresh it.")

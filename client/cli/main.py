@@ -1,0 +1,81 @@
+"""The `condtruss` command. Nothing imported here brings in pandas, the driver or Numba."""
+
+import io
+import signal
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from condtruss.cli import demo, indexing, pipelines, querying, server
+from condtruss.cli.options import connected
+from condtruss.database.errors import CondTrussError
+from condtruss.database.terminal import note
+
+_COMMANDS = {
+    "Start here": {demo.demo: "demo"},
+    "Graphs": {
+        indexing.load: "load edges.csv --name eat",
+        indexing.attach: "attach social --label Person --type FOLLOWS --key email",
+        indexing.build: "build eat --write-skylines",
+        indexing.update: "update eat --add new.csv --remove gone.csv",
+        indexing.refresh: "refresh eat",
+        indexing.status: "status eat --verify",
+        indexing.drop: "drop eat --data",
+    },
+    "Questions": {
+        querying.community: "community eat DRINK --kc 0 --kf 7 --html drink.html",
+        querying.truss: "truss eat DRINK BEER --kf 7 --format csv",
+        querying.levels: "levels eat DRINK",
+        querying.related: "related eat DRINK --limit 10",
+    },
+    "Cypher and operations": {
+        pipelines.cypher: "cypher subgraph --graph eat --vertex DRINK --kf 7",
+        pipelines.worker: "worker --watch",
+    },
+}
+
+app = typer.Typer(
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"]},
+    epilog="Example: condtruss load edges.csv --name g && condtruss build g && condtruss community g alice",
+)
+for panel, commands in _COMMANDS.items():
+    for command, example in commands.items():
+        app.command(rich_help_panel=panel, epilog=f"Example: condtruss {example}")(connected(command))  # type: ignore[arg-type]
+app.add_typer(server.app, name="server", no_args_is_help=True, rich_help_panel="Cypher and operations")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"condtruss {version('condtruss')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _overview(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Find the tightly knit group around some vertices of a large directed graph, inside Neo4j."""
+
+
+def run() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Files and pipes get UTF-8 whatever the locale; a terminal gets escapes for what it cannot show.
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
+    warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # clear up as for Ctrl-C
+    try:
+        app(prog_name="condtruss")
+    except CondTrussError as error:
+        note(f"Error: {error}")
+        sys.exit(1)
+    except MemoryError:
+        note("Error: This machine ran out of memory. For a build, set a lower budget with --memory.")
+        sys.exit(1)

@@ -1,0 +1,78 @@
+"""Arguments and options that several commands share."""
+
+import functools
+import inspect
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+import condtruss
+
+GraphName = Annotated[str, typer.Argument(metavar="GRAPH", help="The graph's name.", show_default=False)]
+Kc = Annotated[int | None, typer.Option("--kc", help="Cycle triangles that each arc must lie in.")]
+Kf = Annotated[int | None, typer.Option("--kf", help="Flow triangles that each arc must lie in.")]
+Match = Annotated[
+    Literal["all", "any"], typer.Option(help="The component with all the vertices, or each one with any.")
+]
+Format = Annotated[Literal["table", "csv", "json"], typer.Option("--format", help="How to print the result.")]
+Exact = Annotated[
+    bool,
+    typer.Option("--exact", help="In CSV, put no ' before text that a spreadsheet would run as a formula."),
+]
+AllRows = Annotated[bool, typer.Option("--all", help="Print every row of a table, not just the first ones.")]
+Html = Annotated[
+    Path | None, typer.Option(help="Also draw it, in a page that works offline.", metavar="FILE")
+]
+
+
+def _bytes(size: str) -> int:
+    if not (found := re.fullmatch(r"(\d+(?:\.\d+)?) ?([kmgt]?)(?:i?b)?", size.lower())):
+        raise typer.BadParameter("give a size such as 512M or 8G.")
+    return int(float(found[1]) * 1024 ** " kmgt".index(found[2] or " "))
+
+
+Threads = Annotated[int | None, typer.Option(help="How many threads to use.", show_default="all cores")]
+Memory = Annotated[
+    int | None,
+    typer.Option(
+        help="A memory budget, such as 8G.", parser=_bytes, metavar="SIZE", show_default="what is free"
+    ),
+]
+Scheduler = Annotated[str | None, typer.Option(help="Compute on the Dask cluster at this address.")]
+
+_CONNECTION = {
+    "uri": (str | None, "The Neo4j to use. Default: NEO4J_URI, else the local server."),
+    "username": (
+        str | None,
+        "Default: NEO4J_USERNAME. The password comes from NEO4J_PASSWORD or the env file.",
+    ),
+    "database": (str | None, "Default: NEO4J_DATABASE, else the server's default database."),
+    "env_file": (Path | None, "A file of NEO4J_ settings, such as Aura's credentials file."),
+}
+
+
+def connected(command: Callable[..., None]) -> Callable[..., None]:
+    """Swap the command's first parameter, a Database, for the options that open one."""
+
+    @functools.wraps(command)
+    def connect_and_run(**arguments: Any) -> None:
+        with condtruss.connect(**{name: arguments.pop(name) for name in _CONNECTION}) as db:
+            command(db, **arguments)
+
+    options = [
+        inspect.Parameter(
+            name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=None,
+            annotation=Annotated[kind, typer.Option(help=text, rich_help_panel="Connection")],
+        )
+        for name, (kind, text) in _CONNECTION.items()
+    ]
+    _, *own = inspect.signature(command).parameters.values()
+    del connect_and_run.__wrapped__
+    connect_and_run.__signature__ = inspect.Signature([*own, *options])  # type: ignore[attr-defined]
+    connect_and_run.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *options)}
+    return connect_and_run

@@ -1,0 +1,104 @@
+"""Results on standard output as a table, CSV or JSON. Users' text stays text in each."""
+
+import json
+import re
+import sys
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from condtruss.database.terminal import note, printable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FIRST_ROWS = 20
+_ROWS_PER_WRITE = 100_000
+_FORMULA = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r]")
+_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^[\s#%]|\s$|^$')
+
+
+class Output(NamedTuple):
+    format: str = "table"
+    exact: bool = False
+    all_rows: bool = False
+
+    def rows(self, frame: "pd.DataFrame") -> None:
+        if self.format == "json":
+            self.json(records(frame))
+        elif self.format == "csv":
+            self._csv(frame)
+        else:
+            self._table(frame)
+
+    def facts(self, facts: Mapping[str, Any]) -> None:
+        """One record. A nested one is flattened, except in JSON."""
+        import pandas as pd
+
+        if self.format == "json":
+            return self.json(facts)
+        flat = pd.json_normalize(dict(facts), sep=" ").astype(object)
+        if self.format == "csv":
+            return self._csv(flat)
+        width = max(map(len, flat.columns))
+        for name, value in records(flat)[0].items():
+            if value is not None:
+                print(f"{name:<{width}}  {_shown(f'{value:,}' if type(value) is int else value)}")
+        return None
+
+    def json(self, value: object) -> None:
+        print(json.dumps(value, default=str))
+
+    def _table(self, frame: "pd.DataFrame") -> None:
+        from rich.cells import cell_len
+
+        shown = frame if self.all_rows else frame.head(_FIRST_ROWS)
+        lines = [list(shown.columns), *([_shown(value) for value in row.values()] for row in records(shown))]
+        widths = [max(cell_len(line[column]) for line in lines) for column in range(shown.shape[1])]
+        for line in lines:
+            cells = (cell + " " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True))
+            print("  ".join(cells).rstrip())
+        if len(shown) < len(frame):
+            sys.stdout.flush()
+            note(
+                f"These are the first {len(shown)} of {len(frame):,} rows: --all or --format csv gives them all."
+            )
+
+    def _csv(self, frame: "pd.DataFrame") -> None:
+        # The csv module leaves a lone carriage return and surrounding spaces unquoted.
+        on_terminal = sys.stdout.isatty()
+
+        def cell(value: Any) -> str:
+            if isinstance(value, list | tuple):
+                value = json.dumps(value, ensure_ascii=False)
+            if not isinstance(value, str):
+                return "" if value is None else str(value)
+            if not self.exact and _FORMULA.match(value) and not _NUMBER.fullmatch(value):
+                value = f"'{value}"
+            value = printable(value) if on_terminal else value
+            return '"' + value.replace('"', '""') + '"' if _NEEDS_QUOTES.search(value) else value
+
+        print(",".join(map(cell, frame.columns)))
+        for start in range(0, len(frame), _ROWS_PER_WRITE):
+            columns = _columns(frame.iloc[start : start + _ROWS_PER_WRITE])
+            print("\n".join(map(",".join, zip(*(map(cell, column) for column in columns), strict=True))))
+
+
+def records(frame: "pd.DataFrame") -> list[dict[str, Any]]:
+    """Rows of plain Python values, with None for a missing one."""
+    names = list(frame.columns)
+    return [dict(zip(names, row, strict=True)) for row in zip(*_columns(frame), strict=True)]
+
+
+def _columns(frame: "pd.DataFrame") -> list[list[Any]]:
+    return [frame[name].to_numpy(object, na_value=None).tolist() for name in frame.columns]
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return ", ".join(map(_shown, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.3g}" if abs(value) < 100 else f"{value:,.0f}"
+    return "" if value is None else printable(value) or '""'

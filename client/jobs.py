@@ -1,0 +1,78 @@
+"""The queue of (:TrussJob) nodes. A worker holds a job on a lease, which runs out if the worker dies."""
+
+import os
+import secrets
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import neo4j
+
+from condtruss.database.connection import Connection
+from condtruss.database.errors import ServerError
+from condtruss.database.schema import FORMAT
+from condtruss.database.statements import statements_of
+
+_CYPHER = statements_of(__name__)
+_EXTENSIONS_PER_LEASE = 4
+
+
+class Job:
+    """A claimed job. Once another worker has taken it over, these methods change nothing."""
+
+    def __init__(self, connection: Connection, fields: dict[str, Any], lease: float) -> None:
+        self._connection = connection
+        self._lease = lease
+        self.fields = fields
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """Keep extending the lease."""
+        done = threading.Event()
+
+        def extend() -> None:
+            while not done.wait(self._lease / _EXTENSIONS_PER_LEASE):
+                with suppress(ServerError):  # the job's own work will meet the same fault
+                    self._write("extend", lease=self._lease)
+
+        threading.Thread(target=extend, daemon=True).start()
+        try:
+            yield
+        finally:
+            done.set()
+
+    def finish(self, result: str, answer: str | None) -> None:
+        self._write("finish", result=result, answer=answer, error=None)
+
+    def fail(self, error: str) -> None:
+        self._write("finish", result=None, answer=None, error=error)
+
+    def give_back(self, pause: float) -> None:
+        """Queue it again, without counting the attempt."""
+        self._write("give_back", pause=pause)
+
+    def _write(self, name: str, **parameters: Any) -> None:
+        self._connection.write(_CYPHER[name], claim=self.fields["claim"], **parameters)
+
+
+def claim_job(connection: Connection, lease: float) -> Job | None:
+    claim = {"claim": secrets.token_hex(8), "worker": f"{socket.gethostname()}:{os.getpid()}"}
+
+    def work(transaction: neo4j.Transaction) -> Job | None:
+        # After a commit whose reply was lost, the job is ours already.
+        if not (claimed := list(transaction.run(_CYPHER["claimed"], claim))):
+            for (element,) in list(transaction.run(_CYPHER["open"])):
+                transaction.run(_CYPHER["lock"], element=element).consume()
+                transaction.run(
+                    _CYPHER["claim"], claim, element=element, lease=lease, format=FORMAT
+                ).consume()
+                claimed = list(transaction.run(_CYPHER["claimed"], claim))
+        return Job(connection, claimed[0]["job"], lease) if claimed else None
+
+    return connection.transact(neo4j.WRITE_ACCESS, work)
+
+
+def unfinished_jobs(connection: Connection) -> int:
+    return int(connection.read(_CYPHER["waiting"])[0]["jobs"])

@@ -1,0 +1,117 @@
+"""Runs the jobs that pipelines create in Cypher, and keeps indexes current."""
+
+import time
+from typing import Any
+
+from condtruss.database.errors import BusyError, CondTrussError, InputError, UnreachableError, suggestion
+from condtruss.database.schema import check_format
+from condtruss.database.terminal import note
+from condtruss.graphs import Database
+from condtruss.jobs import Job, claim_job, unfinished_jobs
+
+_TASKS = ("build", "refresh", "truss", "community")
+_MOST_ATTEMPTS = 3
+_BUSY_PAUSE_SECONDS = 5
+_REST_PER_VERIFYING = 20  # so that verifying takes a twentieth of the time at most
+
+
+class Worker:
+    def __init__(self, db: Database, *, lease: float, watch: bool, **resources: Any) -> None:
+        self._db = db
+        self._connection = db._connection
+        self._lease = lease
+        self._watch = watch
+        self._resources = resources
+        self._verified_commit: frozenset[str] | None = None
+        self._next_verifying = 0.0
+        self._next_try: dict[str, float] = {}
+        self.stopping = False  # a plain flag, since a signal handler must take no lock
+
+    def run(self, *, once: bool, interval: float) -> None:
+        """Until `stopping` is set or, with `once`, no job is left unfinished."""
+        while not self.stopping:
+            try:
+                if job := claim_job(self._connection, self._lease):
+                    self._attempt(job)
+                    continue
+                if self._watch:
+                    self._refresh_changed()
+                if once and not unfinished_jobs(self._connection):
+                    return
+            except UnreachableError as error:
+                if once:
+                    raise
+                note(f"{error} Trying again.")
+            wake = time.monotonic() + interval
+            while not self.stopping and time.monotonic() < wake:
+                time.sleep(min(interval, 0.1))
+
+    def _attempt(self, job: Job) -> None:
+        title = f"Job {job.fields['id']}"
+        try:
+            with job.held():
+                result, answer = self._perform(job.fields)
+        except BusyError:
+            job.give_back(_BUSY_PAUSE_SECONDS)
+        except (UnreachableError, KeyboardInterrupt):
+            job.give_back(0)
+            raise
+        except Exception as error:  # whatever a job holds, it fails alone
+            message = str(error) if isinstance(error, CondTrussError) else f"{type(error).__name__}: {error}"
+            job.fail(message)
+            note(f"{title} failed: {message}")
+        else:
+            job.finish(result, answer)
+            note(f"{title}: {result}")
+
+    def _perform(self, fields: dict[str, Any]) -> tuple[str, str | None]:
+        """A line on the result, and the name of the saved answer."""
+        check_format(fields["format"], "The job")
+        task: Any = fields.get("task")
+        name: Any = fields.get("graph")
+        if task not in _TASKS:
+            raise InputError(
+                f"A job's task is one of {', '.join(_TASKS)}, not {task!r:.60}{suggestion(task, _TASKS)}"
+            )
+        if fields["attempts"] > _MOST_ATTEMPTS:
+            raise InputError(f"{_MOST_ATTEMPTS} workers died on this job: create it anew to try again.")
+        where: dict[str, Any] = {option: fields.get(option) for option in ("label", "type", "key")}
+        graph = (
+            self._db.attach(name, **where)
+            if task == "build" and any(where.values())
+            else self._db.graph(name)
+        )
+        if task in ("build", "refresh"):
+            report = (graph.build if task == "build" else graph.refresh)(**self._resources)
+            if fields.get("write_skylines") is True:
+                graph.write_skylines()
+            return report.headline(), None
+        ask, option = (graph.truss, "match") if task == "truss" else (graph.community, "method")
+        options = {name: fields[name] for name in ("kc", "kf", option) if name in fields}
+        found = ask(fields.get("vertices", []), **options)
+        found.save(saved := fields.get("name", f"job {fields['id']}"))
+        return repr(found).strip("<>"), saved
+
+    def _refresh_changed(self) -> None:
+        """Counts are compared every time. What they miss is caught by reading whole graphs, now and then."""
+        start, commit = time.monotonic(), self._connection.last_commit()
+        verify = commit != self._verified_commit and start >= self._next_verifying
+        checking, all_checked = 0.0, True
+        for name in self._db.graphs():
+            if time.monotonic() < self._next_try.get(name, 0):
+                all_checked = False
+                continue
+            try:
+                graph, before = self._db.graph(name), time.monotonic()
+                status = graph.status(verify=verify)
+                checking += time.monotonic() - before
+                if status.built and status.stale:
+                    note(f"Refreshed {name!r}: {graph.refresh(**self._resources).headline()}")
+            except UnreachableError:
+                raise
+            except CondTrussError as error:
+                note(f"Cannot refresh {name!r} now: {error}")
+                self._next_try[name], all_checked = time.monotonic() + self._lease, False
+        if verify:
+            self._verified_commit = commit if all_checked else None
+            self._next_verifying = time.monotonic() + _REST_PER_VERIFYING * checking

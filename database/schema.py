@@ -1,0 +1,44 @@
+"""What condtruss keeps in a database: its format version, labels, constraints and indexes."""
+
+from neo4j.exceptions import Neo4jError
+
+from condtruss.database.connection import Connection
+from condtruss.database.errors import CondTrussError, ServerError
+from condtruss.database.statements import statements_of
+
+FORMAT = 1
+OWN_PREFIX = "condtruss_"
+OWN_LABELS = frozenset(
+    {"Supernode", "MemberBlock"}
+    | {f"Truss{kind}" for kind in ("Graph", "Index", "Vertex", "Answer", "Job", "Writer", "Lock")}
+)
+
+_RULES = statements_of(__name__)
+
+
+def check_format(stored: object, what: str) -> None:
+    if not isinstance(stored, int) or stored > FORMAT:
+        raise CondTrussError(
+            f"{what} is stored in format {stored}, newer than the format {FORMAT} "
+            "that this condtruss knows: upgrade condtruss."
+        )
+
+
+def ensure_schema(connection: Connection) -> None:
+    if connection.has_schema:
+        return
+    online = {row["name"] for row in connection.read("SHOW INDEXES YIELD name, state WHERE state = 'ONLINE'")}
+    for name in (name for name in _RULES if name not in online):
+        add_rule(connection, _RULES[name])
+    for name in (name for name in _RULES if name not in online):
+        connection.read("CALL db.awaitIndex($name)", name=name)
+    connection.has_schema = True
+
+
+def add_rule(connection: Connection, statement: str) -> None:
+    """Create a constraint or index. IF NOT EXISTS alone fails when two processes race."""
+    try:
+        connection.write(statement)
+    except ServerError as error:
+        if not (isinstance(error.__cause__, Neo4jError) and "AlreadyExists" in str(error.__cause__.code)):
+            raise

@@ -1,0 +1,118 @@
+//: create_supernodes
+UNWIND range(0, size($id) - 1) AS i
+CREATE (:Supernode {build: $build, id: $id[i], kc: $kc[i], kf: $kf[i], since: $since, until: $forever})
+
+//: create_superedges
+UNWIND range(0, size($first) - 1) AS i
+MATCH (a:Supernode {build: $build, id: $first[i]}) WHERE a.until = $forever
+MATCH (b:Supernode {build: $build, id: $second[i]}) WHERE b.until = $forever
+CREATE (a)-[:SUPEREDGE {
+  kc: CASE WHEN a.kc < b.kc THEN a.kc ELSE b.kc END,
+  kf: CASE WHEN a.kf < b.kf THEN a.kf ELSE b.kf END,
+  since: $since, until: $forever
+}]->(b)
+
+//: create_blocks
+UNWIND range(0, size($id) - 1) AS i
+MATCH (s:Supernode {build: $build, id: $id[i]}) WHERE s.until = $forever
+CREATE (s)-[:HAS_MEMBERS {from_kc: $from_kc[i], arcs: $arcs[i], since: $since, until: $forever}]->
+       (:MemberBlock {part: $part[i], width: $width[i], ends: $ends[i]})
+
+//: create_vertices
+UNWIND range(0, size($number) - 1) AS i
+CREATE (v:TrussVertex {build: $build, number: $number[i], since: $since, until: $forever, key: $key[i]})
+WITH v, i
+UNWIND $entries[i] AS id
+MATCH (s:Supernode {build: $build, id: id}) WHERE s.until = $forever
+CREATE (v)-[:ENTERS]->(s)
+
+//: find_supernodes
+// Each find_ and every_ statement binds `row`, and is continued by one of the actions below.
+UNWIND $id AS id
+MATCH (row:Supernode {build: $build, id: id})
+
+//: find_superedges
+UNWIND range(0, size($first) - 1) AS i
+MATCH (a:Supernode {build: $build, id: $first[i]})
+MATCH (b:Supernode {build: $build, id: $second[i]})
+UNWIND [(a)-[r:SUPEREDGE]->(b) | r] AS row
+
+//: find_blocks
+UNWIND range(0, size($id) - 1) AS i
+MATCH (:Supernode {build: $build, id: $id[i]})-[row:HAS_MEMBERS {from_kc: $from_kc[i]}]->({part: $part[i]})
+
+//: find_vertices
+UNWIND $number AS number
+MATCH (row:TrussVertex {build: $build, number: number})
+
+//: every_supernodes
+MATCH (row:Supernode {build: $build}) WHERE row.id IS NOT NULL
+
+//: every_superedges
+MATCH (s:Supernode {build: $build}) WHERE s.id IS NOT NULL
+MATCH (s)-[row:SUPEREDGE]->()
+
+//: every_blocks
+MATCH (s:Supernode {build: $build}) WHERE s.id IS NOT NULL
+MATCH (s)-[row:HAS_MEMBERS]->()
+
+//: every_vertices
+MATCH (row:TrussVertex {build: $build}) WHERE row.number IS NOT NULL
+
+//: retire
+WITH row WHERE row.until = $forever
+SET row.until = $revision
+
+//: revive
+WITH row WHERE $revision < row.until < $forever
+WITH row LIMIT $limit
+SET row.until = $forever
+RETURN count(*)
+
+//: where_retired
+WITH row WHERE row.until <= $revision
+WITH row LIMIT $limit
+
+//: where_unpublished
+WITH row WHERE row.since > $revision
+WITH row LIMIT $limit
+
+//: delete_supernodes
+DETACH DELETE row
+RETURN count(*)
+
+//: delete_superedges
+DELETE row
+RETURN count(*)
+
+//: delete_blocks
+WITH row, endNode(row) AS block
+DELETE row, block
+RETURN count(*)
+
+//: delete_vertices
+DETACH DELETE row
+RETURN count(*)
+
+//: delete_build_vertices
+MATCH (v:TrussVertex {build: $build}) WHERE v.number IS NOT NULL
+WITH v LIMIT $limit
+DETACH DELETE v
+RETURN count(*)
+
+//: delete_build_links
+// One supernode can have more links than fit in a transaction.
+MATCH (s:Supernode {build: $build}) WHERE s.id IS NOT NULL
+WITH s LIMIT $limit
+MATCH (s)-[link]-()
+WITH DISTINCT link LIMIT $limit
+WITH link, CASE type(link) WHEN 'HAS_MEMBERS' THEN endNode(link) END AS block
+DELETE link, block
+RETURN count(*)
+
+//: delete_build_supernodes
+MATCH (s:Supernode {build: $build}) WHERE s.id IS NOT NULL
+WITH s LIMIT $limit
+WITH s WHERE NOT EXISTS { (s)--() }
+DELETE s
+RETURN count(*)

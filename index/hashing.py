@@ -1,0 +1,27 @@
+"""The 64-bit mixing behind fingerprints and the identities of stored rows. Part of the stored format."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Hashes = NDArray[np.uint64]
+
+
+def scramble(word: Hashes) -> Hashes:
+    """SplitMix64's step, which is a bijection. Works on arrays, and on single words inside a kernel."""
+    word = word + np.uint64(0x9E3779B97F4A7C15)
+    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return word ^ (word >> np.uint64(31))
+
+
+def hash_rows(first: ArrayLike, *others: ArrayLike) -> Hashes:
+    """One hash per row of the columns, sensitive to their order."""
+    hashes = scramble(np.asarray(first).astype(np.uint64))
+    for column in others:
+        hashes = scramble(hashes ^ np.asarray(column).astype(np.uint64))
+    return hashes
+
+
+def as_property(total: int) -> int:
+    """A sum of hashes, wrapped into the signed 64 bits that Neo4j stores."""
+    return (total + 2**63) % 2**64 - 2**63

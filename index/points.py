@@ -1,0 +1,57 @@
+"""Skyline points in the order in which the summary visits them: by kc, then kf, both descending."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from condtruss.index.arrays import Arcs, Int16s, Int32s, Int64s, Skylines
+from condtruss.index.compiler import kernel
+
+
+class Points(NamedTuple):
+    """Level (kc, kf) has the rank (kc_max - kc) * (kf_max + 1) + kf_max - kf, and starts at starts[rank].
+
+    `from_kc` is one more than the kc of the arc's previous point, or 0. So for any kc, at most one
+    of an arc's points has from_kc <= kc <= its own kc.
+    """
+
+    kc_max: int
+    kf_max: int
+    starts: Int64s
+    sources: Int32s
+    targets: Int32s
+    from_kc: Int16s
+
+
+def points_by_level(arcs: Arcs, skylines: Skylines) -> Points:
+    """Within a level, points keep the order of their arcs."""
+    kc_max, kf_max = int(skylines.kc.max(initial=0)), int(skylines.kf.max(initial=0))
+    count = len(skylines.kc)
+    points = Points(
+        kc_max,
+        kf_max,
+        starts=np.zeros((kc_max + 1) * (kf_max + 1) + 1, np.int64),
+        sources=np.empty(count, np.int32),
+        targets=np.empty(count, np.int32),
+        from_kc=np.empty(count, np.int16),
+    )
+    _counting_sort(arcs.sources, arcs.targets, skylines, points)
+    return points
+
+
+@kernel
+def _counting_sort(sources: Int32s, targets: Int32s, skylines: Skylines, points: Points) -> None:
+    first_point, kc, kf = skylines
+    kc_max, kf_max, starts, point_sources, point_targets, from_kc = points
+    for point in range(len(kc)):
+        starts[(kc_max - kc[point]) * (kf_max + 1) + kf_max - kf[point]] += 1
+    for rank in range(1, len(starts)):
+        starts[rank] += starts[rank - 1]
+    # Filling each level from its end leaves its start behind.
+    for arc in range(len(sources) - 1, -1, -1):
+        for point in range(first_point[arc], first_point[arc + 1]):
+            rank = (kc_max - kc[point]) * (kf_max + 1) + kf_max - kf[point]
+            starts[rank] -= 1
+            place = starts[rank]
+            point_sources[place], point_targets[place] = sources[arc], targets[arc]
+            from_kc[place] = kc[point - 1] + 1 if point > first_point[arc] else 0

@@ -1,0 +1,120 @@
+"""A new revision of the live build, of which only the rows that differ are written."""
+
+import dataclasses
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from condtruss.database.writer import Writer
+from condtruss.index import rows
+from condtruss.index.arrays import Arcs, Int64s
+from condtruss.index.building import Built, RawChange, measures, switch
+from condtruss.index.contents import Contents
+from condtruss.index.frames import simple_arcs
+from condtruss.index.freshness import Reading, fingerprint
+from condtruss.index.hashing import as_property
+from condtruss.index.layout import lay_out
+from condtruss.index.maintenance import await_readers
+from condtruss.index.record import IndexRecord
+from condtruss.index.repair.repair import repair
+from condtruss.index.report import Stopwatch
+from condtruss.loader.changing import Change
+from condtruss.loader.lookup import Key
+
+_SPARE_NUMBERS = 1000
+
+
+class Difference(NamedTuple):
+    """Arcs to add to and remove from an index, in its numbering continued by any new vertices."""
+
+    keys: list[Key | None]
+    added: Arcs
+    removed: Arcs
+
+    def fingerprint_after(self, before: int) -> int:
+        return as_property(before + fingerprint(self.keys, self.added) - fingerprint(self.keys, self.removed))
+
+
+def difference(contents: Contents, reading: Reading | None, change: Change) -> Difference:
+    """What takes the index to the raw graph as read (or as indexed, without a reading) after the change."""
+    keys = list(contents.keys)
+    numbers = dict(zip(keys, range(len(keys)), strict=True))
+
+    def numbered(wanted: Iterable[Key]) -> Int64s:
+        found = []
+        for key in wanted:
+            found.append(numbers.setdefault(key, len(keys)))
+            if found[-1] == len(keys):
+                keys.append(key)
+        return np.array(found, np.int64)
+
+    def packed(pairs: list[tuple[Key, Key]]) -> Int64s:
+        ends = numbered(key for pair in pairs if pair[0] != pair[1] for key in pair)
+        return ends[0::2] << 32 | ends[1::2]
+
+    indexed = raw = contents.arcs.sources.astype(np.int64) << 32 | contents.arcs.targets
+    arrived = gone = indexed[:0]
+    if reading:
+        renumbered = numbered(reading.keys)
+        raw = np.sort(renumbered[reading.arcs.sources] << 32 | renumbered[reading.arcs.targets])
+        arrived, gone = raw[~_among(raw, indexed)], indexed[~_among(indexed, raw)]
+    add = np.sort(packed(change.add))
+    remove = np.sort(packed([pair for pair in change.remove if pair[0] in numbers and pair[1] in numbers]))
+    added = np.concatenate([arrived[~_among(arrived, remove)], add[~_among(add, indexed)]])
+    removed = np.concatenate([gone[~_among(gone, add)], remove[_among(remove, indexed)]])
+    return Difference(
+        keys, *(simple_arcs(len(keys), arcs >> 32, arcs & 0xFFFFFFFF) for arcs in (added, removed))
+    )
+
+
+def revise(
+    writer: Writer,
+    old: Built,
+    index: IndexRecord,
+    change: Difference,
+    raw_change: RawChange | None,
+    threads: int | None,
+    watch: Stopwatch,
+) -> tuple[Built, Int64s] | None:
+    """The revised index and the arcs whose skyline changed, or None if a rebuild is the better way.
+
+    `index` is the old record with the raw graph's counts brought up to date.
+    """
+    if len(change.keys) > 2 * index.vertices + _SPARE_NUMBERS:  # mostly new or vanished vertices
+        return None
+    with watch.phase("skylines"):
+        _, arcs, skylines = old.contents
+        repaired = repair(arcs, skylines, added=change.added, removed=change.removed, threads=threads)
+    if repaired is None:
+        return None
+    with watch.phase("summary"):
+        contents = Contents(change.keys, repaired.arcs, repaired.skylines)
+        layout, payloads = lay_out(contents.arcs, contents.skylines)
+        created, retired = layout.rows_absent_from(old.layout), old.layout.rows_absent_from(layout)
+        index = dataclasses.replace(
+            index,
+            revision=index.revision + 1,
+            fingerprint=change.fingerprint_after(index.fingerprint),
+            has_staircases=False,
+            **measures(contents, layout),
+        )
+    with watch.phase("write"):
+        earlier_debris = writer.journal.get("revised")
+        writer.record(revised=True)
+        rows.retire_rows(writer, old.layout, retired, index)
+        rows.create_rows(
+            writer, layout, created, payloads, change.keys, build=index.build, since=index.revision
+        )
+        index = switch(writer, index, raw_change)
+    with watch.phase("sweep"):
+        if not earlier_debris and await_readers(writer):
+            rows.delete_rows(writer, old.layout, retired, index)
+            writer.journal["revised"] = None  # in memory is enough: the journal is about to be closed
+    return Built(index, contents, layout), repaired.changed
+
+
+def _among(values: Int64s, ascending: Int64s) -> np.ndarray:
+    if not len(ascending):
+        return np.zeros(len(values), np.bool_)
+    return np.asarray(ascending.take(np.searchsorted(ascending, values), mode="clip") == values)

@@ -1,0 +1,10 @@
+//: search
+// A breadth-first search over the relationships whose staircase reaches the level, up to a number of hops.
+MATCH (start:`<label>`) WHERE start.`<key>` IN $keys
+MATCH (start) (()-[r:`<types>` WHERE r.`<staircase>`[$kc] >= $kf]-(:`<label>`)){0,`<hops>`} (v)
+WITH DISTINCT v
+WITH collect(v) AS reached
+UNWIND range(0, size(reached) - 1, 1000) AS first
+WITH reached[first..first + 1000] AS page
+RETURN [a IN page | a.`<key>`] AS keys,
+       [a IN page | [(a)-[r:`<types>` WHERE r.`<staircase>`[$kc] >= $kf]->(b) | b.`<key>`]] AS targets

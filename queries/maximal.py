@@ -1,0 +1,52 @@
+"""The maximal truss of a query, by either index."""
+
+from typing import NamedTuple
+
+from condtruss.database.errors import NotFoundError
+from condtruss.loader.lookup import Key
+from condtruss.queries import via_skyline, via_summary
+from condtruss.queries.levels import Query
+from condtruss.queries.question import Level, Match, Via
+from condtruss.queries.snapshot import Snapshot
+from condtruss.queries.subgraph import Subgraph, no_arcs
+
+
+class Found(NamedTuple):
+    keys: list[Key]
+    level: Level
+    match: Match
+    subgraph: Subgraph
+    query_distance: int | None
+    reason: str | None
+    stale: bool
+    revision: int
+
+    @classmethod
+    def of(cls, query: Query, level: Level, subgraph: Subgraph, query_distance: int | None = None) -> "Found":
+        reason = None if len(subgraph.keys) else query.why_empty(level)
+        stale, revision = query.snapshot.stale, query.snapshot.index.revision
+        return cls(query.keys, level, query.match, subgraph, query_distance, reason, stale, revision)
+
+
+def find_truss(snapshot: Snapshot, vertices: list[Key], level: Level | None, match: Match, via: Via) -> Found:
+    via = usable(snapshot, via)
+    query = Query(snapshot, vertices, match)
+    level = level or query.default_level()
+    return Found.of(query, level, maximal_truss(query, level, via))
+
+
+def maximal_truss(query: Query, level: Level, via: Via) -> Subgraph:
+    if not query.may_reach(level):
+        return no_arcs()
+    fetch = via_summary.maximal_truss if via == "summary" else via_skyline.maximal_truss
+    return fetch(query.snapshot, query.keys, level, query.match)
+
+
+def usable(snapshot: Snapshot, via: Via) -> Via:
+    """The summary stands in while the staircases lag behind it, or the graph has changed under them."""
+    if via == "skyline" and not snapshot.graph.staircases:
+        raise NotFoundError(
+            f"The graph {snapshot.graph.name!r} has no staircases to search: "
+            "write them with graph.write_skylines() or `condtruss build --write-skylines`."
+        )
+    return via if snapshot.index.has_staircases and not snapshot.stale else "summary"

@@ -1,0 +1,63 @@
+"""A set of arcs in one canonical order, however it was found."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from condtruss.index.arrays import Arcs, Int32s
+from condtruss.loader.lookup import Key
+
+
+class Subgraph(NamedTuple):
+    """Vertices are numbered in the order of their keys, and arcs are sorted by source and then target."""
+
+    keys: "pd.Index[Any]"
+    arcs: Arcs
+
+    def numbers(self, keys: list[Key]) -> Int32s:
+        """-1 for a key that is not here."""
+        return np.array([self.keys.get_loc(key) if key in self.keys else -1 for key in keys], np.int32)
+
+    def part(self, positions: Int32s) -> "Subgraph":
+        """The arcs at these ascending positions, at a cost that follows their number."""
+        ends = np.concatenate([self.arcs.sources[positions], self.arcs.targets[positions]])
+        numbers, kept = pd.factorize(ends, sort=True)
+        sources, targets = numbers.astype(np.int32).reshape(2, -1)
+        return Subgraph(self.keys.take(kept), Arcs(len(kept), sources, targets))
+
+    def edges(self) -> pd.DataFrame:
+        keys = self.keys.array
+        return pd.DataFrame(
+            {"source": keys.take(self.arcs.sources), "target": keys.take(self.arcs.targets)}, copy=False
+        )
+
+
+def in_key_order(
+    keys: Sequence[Key],
+    numbers: NDArray[np.integer],
+    sources: NDArray[np.integer],
+    targets: NDArray[np.integer],
+) -> Subgraph:
+    """From arcs between numbered vertices, where keys[i] names the vertex numbers[i]. Repeats are merged."""
+    index = pd.Index(keys, dtype=None if len(keys) else object)
+    if index.dtype == object:  # integers before text
+        order = np.array(sorted(range(len(keys)), key=lambda i: (isinstance(keys[i], str), keys[i])), np.intp)
+    else:
+        order = index.argsort()
+    ranks = np.empty(numbers.max(initial=0) + 1, np.int32)
+    ranks[numbers[order]] = np.arange(len(order))
+    pairs = np.empty((len(sources), 2), "<i4")
+    pairs[:, 1], pairs[:, 0] = ranks[sources], ranks[targets]
+    packed = pairs.view("<i8").ravel()
+    packed.sort()
+    if (repeated := packed[1:] == packed[:-1]).any():
+        pairs = pairs[np.concatenate([[True], ~repeated])]
+    return Subgraph(index.take(order), Arcs(len(order), pairs[:, 1].copy(), pairs[:, 0].copy()))
+
+
+def no_arcs() -> Subgraph:
+    nothing = np.empty(0, np.int32)
+    return in_key_order([], nothing, nothing, nothing)
