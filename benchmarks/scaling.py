@@ -1,7 +1,6 @@
 """What docs/scaling.md reports: memory per arc and triangle, the cost of each level, and a projection."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,11 +8,12 @@ import pandas as pd
 from benchmarks import datasets
 from benchmarks.harness import Bench, check, table, timed
 from benchmarks.skylines import GRAPHS, MIB, peak_bytes, warm_up
-from condtruss.index.arrays import Arcs
+from condtruss.index.arrays import Arcs, Int16s
+from condtruss.index.cluster import SPANS_PER_THREAD, balanced_spans
 from condtruss.index.decomposition import budget
-from condtruss.index.decomposition.cycles import CyclePeel
+from condtruss.index.decomposition.cycles import highest_kc
 from condtruss.index.decomposition.decompose import decompose
-from condtruss.index.decomposition.levels import peel_levels
+from condtruss.index.decomposition.levels import Level, peel_levels
 from condtruss.index.decomposition.points import Points
 from condtruss.index.decomposition.threads import Threads
 from condtruss.index.frames import points_frame, simple_arcs
@@ -25,85 +25,72 @@ _WORKERS = (4, 16)
 
 def run(bench: Bench) -> None:
     warm_up()
-    memory, levels, projection = [], [], []
-    for name in GRAPHS:
-        edges, expected = bench.edges(name), bench.expected(name)
-        numbers, keys = pd.concat([edges["source"], edges["target"]]).factorize()
-        arcs = simple_arcs(len(keys), numbers[: len(edges)], numbers[len(edges) :])
-        least = budget.BYTES_PER_ARC * len(arcs.sources) + budget.BYTES_PER_VERTEX * arcs.vertex_count
-
-        listed_seconds, listed = timed(decompose, arcs, threads=1, memory=_PLENTY)
-        digest = datasets.skylines_digest(points_frame(keys, arcs, listed))
-        check(digest, expected["skyline_digest"], f"{name}'s skylines")
-        unlisted_seconds, unlisted = timed(decompose, arcs, threads=1, memory=least)
-        check(all(map(np.array_equal, unlisted, listed)), True, f"{name}'s skylines without lists")
-
-        bare, full, two = (
-            peak_bytes(partial(decompose, arcs, threads=threads, memory=allowed))
-            for threads, allowed in ((1, least), (1, _PLENTY), (2, _PLENTY))
-        )
-        memory.append(
-            {
-                "graph": name,
-                "arcs": len(arcs.sources),
-                "triangles": expected["triangles"],
-                "bytes per arc, no lists": bare // len(arcs.sources),
-                "more per triangle, lists": round((full - bare) / expected["triangles"]),
-                "peak MiB, 1 thread": full // MIB,
-                "2 threads": two // MIB,
-                "slowdown without lists": unlisted_seconds / listed_seconds,
-            }
-        )
-        climb, collect, costs = _costs(arcs)
-        levels.append(
-            {
-                "graph": name,
-                "levels": len(costs),
-                "climb": climb,
-                "level 0": costs[0],
-                "costliest other": max(costs[1:]),
-                "all levels, each alone": sum(costs),
-                "one thread": listed_seconds,
-            }
-        )
-        scale = _PROJECTED_ARCS / len(arcs.sources)
-        row: dict[str, Any] = {"shaped like": name, "GiB per worker": round(scale * full / 2**30)}
-        row["one thread"] = scale * listed_seconds / 60
-        for workers in _WORKERS:
-            row[f"{workers} workers"] = scale * (_makespan(climb, costs, workers) + collect) / 60
-        projection.append(row)
+    memory, levels, projection = zip(*(_measure(bench, name) for name in GRAPHS), strict=True)
     table("Memory of the skylines", memory)
     table("Seconds per cycle level, on one thread", levels)
     table("Projection, not a measurement: minutes for a billion arcs", projection)
 
 
-def _costs(arcs: Arcs) -> tuple[float, float, list[float]]:
-    """Seconds to find each arc's highest kc, to collect the points, and for each level as its own task."""
+def _measure(bench: Bench, name: str) -> tuple[dict, dict, dict]:
+    edges, expected = bench.edges(name), bench.expected(name)
+    numbers, keys = pd.concat([edges["source"], edges["target"]]).factorize()
+    arcs = simple_arcs(len(keys), numbers[: len(edges)], numbers[len(edges) :])
+    arc_count = len(arcs.sources)
+    least = budget.BYTES_PER_ARC * arc_count + budget.BYTES_PER_VERTEX * arcs.vertex_count
 
-    def climb() -> list[Any]:
-        cycles, gone = CyclePeel(arcs, Threads(1), _PLENTY), []
-        while len(cycles.live):
-            gone.append(cycles.rise_to(len(gone) + 1))
-        return gone
+    seconds, listed = timed(decompose, arcs, threads=1, memory=_PLENTY)
+    digest = datasets.skylines_digest(points_frame(keys, arcs, listed))
+    check(digest, expected["skyline_digest"], f"{name}'s skylines")
+    unlisted_seconds, unlisted = timed(decompose, arcs, threads=1, memory=least)
+    check(all(map(np.array_equal, unlisted, listed)), True, f"{name}'s skylines without lists")
 
-    def collect(levels: list[Any]) -> None:
-        points = Points(len(arcs.sources))
-        for level in levels:
-            points.add(level)
-        points.skylines(Threads(1))
+    bare, full, two = (
+        peak_bytes(partial(decompose, arcs, threads=threads, memory=allowed))
+        for threads, allowed in ((1, least), (1, _PLENTY), (2, _PLENTY))
+    )
+    memory = {
+        "graph": name,
+        "arcs": arc_count,
+        "triangles": expected["triangles"],
+        "bytes per arc, no lists": bare // arc_count,
+        "lists, bytes per triangle": round((full - bare) / expected["triangles"]),
+        "peak MiB, 1 thread": full // MIB,
+        "peak MiB, 2 threads": two // MIB,
+    }
 
-    climb_seconds, gone = timed(climb)
-    costs, present = [], np.ones(len(arcs.sources), np.bool_)
-    for kc, leaving in enumerate(gone):
-        truss = Arcs(arcs.vertex_count, arcs.sources[present], arcs.targets[present])
-        costs.append(timed(list, peel_levels(truss, Threads(1), _PLENTY, kc, kc))[0])
-        present[leaving] = False
-    return climb_seconds, timed(collect, list(peel_levels(arcs, Threads(1), _PLENTY)))[0], costs
+    climb, (highest, estimates) = timed(highest_kc, arcs, _PLENTY)
+    alone = [_span_seconds(arcs, highest, kc, kc) for kc in range(len(estimates))]
+    levels = {
+        "graph": name,
+        "levels": len(alone),
+        "climb": climb,
+        "level 0": alone[0],
+        "costliest other": max(alone[1:]),
+        "median level": float(np.median(alone)),
+        "whole job": seconds,
+        "whole job, no lists": unlisted_seconds,
+    }
+
+    collect, _ = timed(_collect, arc_count, list(peel_levels(arcs, Threads(1), _PLENTY)))
+    scale = _PROJECTED_ARCS / arc_count
+    projection = {"shaped like": name, "GiB per worker": round(scale * full / 2**30)}
+    projection["one thread"] = scale * seconds / 60
+    for workers in _WORKERS:
+        # Level 0 starts at once. The spans wait for the climb, then each takes the first free worker.
+        ends = [max(alone[0], climb), *[climb] * (workers - 1)]
+        for span in balanced_spans(estimates, 1, SPANS_PER_THREAD * workers):
+            ends[ends.index(min(ends))] += _span_seconds(arcs, highest, *span)
+        projection[f"{workers} workers"] = scale * (max(ends) + collect) / 60
+    return memory, levels, projection
 
 
-def _makespan(climb: float, costs: list[float], workers: int) -> float:
-    """Level 0 starts at once and the others after the climb, each on the worker that is free first."""
-    ends = [max(costs[0], climb), *[climb] * (workers - 1)]
-    for cost in costs[1:]:
-        ends[ends.index(min(ends))] += cost
-    return max(ends)
+def _span_seconds(arcs: Arcs, highest: Int16s, low: int, high: int) -> float:
+    truss = Arcs(arcs.vertex_count, arcs.sources[highest >= low], arcs.targets[highest >= low])
+    return timed(list, peel_levels(truss, Threads(1), _PLENTY, low, high))[0]
+
+
+def _collect(arc_count: int, levels: list[Level]) -> None:
+    points = Points(arc_count)
+    for level in levels:
+        points.add(level)
+    points.skylines(Threads(1))

@@ -21,14 +21,14 @@ from condtruss.database.errors import InputError, ServerError, import_extra
 from condtruss.index import decomposition
 from condtruss.index.arrays import Arcs, Int16s, Int32s
 from condtruss.index.decomposition.budget import available_bytes, plan
-from condtruss.index.decomposition.cycles import CyclePeel
+from condtruss.index.decomposition.cycles import highest_kc
 from condtruss.index.decomposition.levels import Level, peel_levels
 from condtruss.index.decomposition.threads import Threads
 
 CONNECT_SECONDS = 10
 SECONDS_WITHOUT_WORKERS = 60
 _SENDS = 3
-_SPANS_PER_THREAD = 4
+SPANS_PER_THREAD = 4
 _SHARE_OF_WORKER_LIMIT = 0.75  # Dask pauses a worker at 0.8
 
 
@@ -90,7 +90,7 @@ def _spans_from(first: int, client: Any, arcs: Arcs, memory: int | None) -> Iter
     climb = client.submit(_climb, *common, pure=False, priority=1)
     highest, costs = (client.submit(getitem, climb, part, priority=1) for part in range(2))
     running = deque([client.submit(_peel_span, *common, None, 0, 0, pure=False)] if first == 0 else [])
-    for low, high in balanced_spans(_result(client, costs), max(first, 1), _SPANS_PER_THREAD * thread_count):
+    for low, high in balanced_spans(_result(client, costs), max(first, 1), SPANS_PER_THREAD * thread_count):
         running.append(client.submit(_peel_span, *common, highest, low, high, pure=False, priority=-low))
         if len(running) > 2 * thread_count:
             yield _result(client, running.popleft())
@@ -166,14 +166,8 @@ def _list_bytes(wanted: str, memory: int | None, arcs: Arcs) -> int:
 def _climb(
     wanted: str, memory: int | None, vertex_count: int, sources: Int32s, targets: Int32s
 ) -> tuple[Int16s, list[int]]:
-    """Each arc's highest kc, and each level's cost."""
     arcs = Arcs(vertex_count, sources, targets)
-    cycles = CyclePeel(arcs, Threads(1), _list_bytes(wanted, memory, arcs))
-    highest, costs = np.empty(len(sources), np.int16), []
-    while len(cycles.live):
-        costs.append(cycles.work())
-        highest[cycles.rise_to(len(costs))] = len(costs) - 1
-    return highest, costs
+    return highest_kc(arcs, _list_bytes(wanted, memory, arcs))
 
 
 def _peel_span(

@@ -10,8 +10,8 @@ import psutil
 from condtruss.database.errors import InputError
 
 # Measured by benchmarks/scaling.py, and rounded up.
-BYTES_PER_ARC = 190
-BYTES_PER_ARC_AND_THREAD = 50
+BYTES_PER_ARC = 140
+BYTES_PER_ARC_AND_THREAD = 60
 BYTES_PER_VERTEX = 32
 
 _MOST_ARCS = 2**31 - 1

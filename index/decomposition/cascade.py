@@ -3,9 +3,9 @@
 Needs: supports that are right for the arcs present in `ways`. An arc that falls under the level is *doomed*:
 it is marked and queued at once, and removed when the queue reaches it, along with a doomed reverse.
 
-Idea: the time goes on cache misses and mispredicted branches, so a removal is split into three loops with
-neither. The first picks the corners whose triangle still stands, the second looks up what the other two pairs
-lose and starts fetching their supports, and the third subtracts some removals later, once they are cached.
+Idea: the time goes on cache misses and mispredicted branches, so a removal is split into short loops, each
+fetching what the next one reads. The first picks the corners whose triangle still stands, and the second
+notes what the other two pairs lose. Some removals later, two more find those pairs and subtract.
 """
 
 from typing import Any, NamedTuple
@@ -19,7 +19,7 @@ from condtruss.index.decomposition.supports import IN, LOSSES, OUT, Supports, do
 from condtruss.index.decomposition.triangles import UNLISTED, Listing, Triangles
 
 _BATCH = 512  # numbers, two to a loss, that wait before they are subtracted
-_SHORT_QUEUE = 24
+_SHORT_QUEUE = 24  # enough for _fetch_ahead to look into
 
 
 class Peel(NamedTuple):
@@ -29,9 +29,9 @@ class Peel(NamedTuple):
     supports: Supports
     mark: int
     doomed: UInt32s  # the queue of sides, which is also the record of their order
-    weak: UInt32s
-    standing: Int64s
-    losses: UInt32s
+    weak: UInt32s  # the pairs that start under the level
+    standing: Int64s  # the corners of the pair being removed
+    losses: UInt32s  # a link, later its side, and then its row of LOSSES
 
 
 def start_peel(listing: Listing, live_count: int) -> Peel:
@@ -93,14 +93,18 @@ def peel_to(
             admitted += 1
         if waiting >= _BATCH or head == tail:
             for loss in range(0, waiting, 2):
-                pair = losses[at(loss)]
-                subtract_row(supports, pair, LOSSES, losses[at(loss + 1)])
+                side = losses[at(loss)] = sides[losses[at(loss)]]
+                prefetch(supports, side >> 1)
+            for loss in range(0, waiting, 2):
+                side = losses[at(loss)]
+                pair = side >> 1
+                subtract_row(supports, pair, LOSSES, losses[at(loss + 1)] + (side & 1))
                 if row_under(supports, pair, kc, kf):
                     tail = doom(supports, mark, pair, kc, kf, doomed, tail)
             waiting = 0
             if head == tail:
                 break
-        _fetch_ahead(sides, records, corners, ways, supports, doomed, head, tail)
+        _fetch_ahead(records, corners, ways, supports, doomed, head, tail)
         pair = doomed[at(head)] >> 1
         head += 1
 
@@ -125,25 +129,17 @@ def peel_to(
             corner = standing[place]
             from_high, from_low = at(high_row + (corner >> shift)), at(low_row + (corner & in_low))
             shape = 256 * before + 64 * after + 16 * ways[from_high] + 4 * ways[from_low]
-            high_side, low_side = sides[from_high], sides[from_low]
-            prefetch(supports, high_side >> 1)
-            prefetch(supports, low_side >> 1)
-            losses[at(waiting)], losses[at(waiting + 1)] = high_side >> 1, shape + (high_side & 1)
-            losses[at(waiting + 2)], losses[at(waiting + 3)] = low_side >> 1, shape + 2 + (low_side & 1)
+            prefetch(sides, from_high)
+            prefetch(sides, from_low)
+            losses[at(waiting)], losses[at(waiting + 1)] = from_high, shape
+            losses[at(waiting + 2)], losses[at(waiting + 3)] = from_low, shape + 2
             waiting += 4
     return live_count, tail, least_cycles, least_flows
 
 
 @inlined
 def _fetch_ahead(
-    sides: UInt32s,
-    records: Any,
-    corners: UInt32s,
-    ways: Bytes,
-    supports: Supports,
-    doomed: UInt32s,
-    head: int,
-    tail: int,
+    records: Any, corners: UInt32s, ways: Bytes, supports: Supports, doomed: UInt32s, head: int, tail: int
 ) -> None:
     """Fetch the record of a removal far ahead in the queue, and what a nearer one's record points to."""
     far = doomed[at(min(head + 8, tail - 1))] >> 1
@@ -152,10 +148,8 @@ def _fetch_ahead(
     near = records[at(doomed[at(min(head + 3, tail - 1))] >> 1)]
     prefetch(ways, near.high_link)
     prefetch(corners, near.first)
-    for offset in range(0, min(near.count, 256), 16):  # rows tend to be thrice as long as lists
+    for offset in range(0, min(near.count, 256), 16):
         prefetch(corners, near.first + offset + 16)
-        for line in range(3):
-            prefetch(sides, near.low_row + 3 * offset + 16 * line)
         prefetch(ways, near.low_row + 4 * offset)
 
 

@@ -1,6 +1,6 @@
 """The peel by cycle support, which passes through the (kc, 0)-truss of every cycle level in turn.
 
-Idea: dead triangles stay in the lists and slow every later peel. So once half of the listed work is gone,
+Idea: dead triangles stay in the lists and slow every later peel. So once most of the listed work is gone,
 the graph is renumbered and listed anew, which also spares removing the arcs under the next level one by one.
 """
 
@@ -8,7 +8,7 @@ import weakref
 
 import numpy as np
 
-from condtruss.index.arrays import Arcs, Int32s
+from condtruss.index.arrays import Arcs, Int16s, Int32s
 from condtruss.index.compiler import kernel
 from condtruss.index.decomposition.cascade import doom, peel_to, start_peel
 from condtruss.index.decomposition.machine import UInt32s, at, row_under
@@ -17,7 +17,7 @@ from condtruss.index.decomposition.supports import Supports, doomed_mark
 from condtruss.index.decomposition.threads import Threads
 from condtruss.index.decomposition.triangles import Listing, list_triangles
 
-_RELIST_BELOW = 0.5
+_RELIST_BELOW = 0.4
 _WORK_PER_PAIR = 8  # in corners
 
 
@@ -71,6 +71,16 @@ class CyclePeel:
         self._lists.append((weakref.ref(self.listing.triangles.corners), self.listing.corner_bytes))
         self.live = np.arange(len(pairs.highs), dtype=np.uint32)
         self._listed_work = self.work()
+
+
+def highest_kc(arcs: Arcs, list_bytes: int) -> tuple[Int16s, list[int]]:
+    """Each arc's highest kc, and the estimated work of each cycle level."""
+    cycles = CyclePeel(arcs, Threads(1), list_bytes)
+    highest, works = np.empty(len(arcs.sources), np.int16), []
+    while len(cycles.live):
+        works.append(cycles.work())
+        highest[cycles.rise_to(len(works))] = len(works) - 1
+    return highest, works
 
 
 @kernel
