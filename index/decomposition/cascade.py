@@ -14,6 +14,7 @@ import numpy as np
 
 from condtruss.index.arrays import Bytes, Int64s
 from condtruss.index.compiler import inlined, kernel
+from condtruss.index.decomposition.intersection import intersect
 from condtruss.index.decomposition.machine import UInt32s, at, prefetch, row_under, subtract_row
 from condtruss.index.decomposition.supports import IN, LOSSES, OUT, Supports, doomed_mark
 from condtruss.index.decomposition.triangles import UNLISTED, Listing, Triangles
@@ -73,16 +74,7 @@ def peel_to(
     """
     starts, heads, sides, records, corners, _ = triangles
     ways, supports, mark, doomed, weak, standing, losses = peel
-    live_count = weak_count = 0
-    least_cycles = least_flows = mark
-    for place in range(len(live)):
-        prefetch(supports, live[at(min(place + 32, len(live) - 1))])
-        pair = live[at(live_count)] = weak[at(weak_count)] = live[place]
-        cycles, flows = min(supports[pair, 0], supports[pair, 2]), min(supports[pair, 1], supports[pair, 3])
-        least_cycles, least_flows = min(least_cycles, cycles), min(least_flows, flows)
-        live_count += cycles < mark >> 1
-        weak_count += (cycles < kc) | (flows < kf)
-
+    live_count, weak_count, least_cycles, least_flows = _find_weak(supports, mark, live, kc, kf, weak)
     head = tail
     admitted = waiting = 0
     while tail < full:
@@ -92,49 +84,99 @@ def peel_to(
             tail = doom(supports, mark, weak[at(admitted)], kc, kf, doomed, tail)
             admitted += 1
         if waiting >= _BATCH or head == tail:
-            for loss in range(0, waiting, 2):
-                side = losses[at(loss)] = sides[losses[at(loss)]]
-                prefetch(supports, side >> 1)
-            for loss in range(0, waiting, 2):
-                side = losses[at(loss)]
-                pair = side >> 1
-                subtract_row(supports, pair, LOSSES, losses[at(loss + 1)] + (side & 1))
-                if row_under(supports, pair, kc, kf):
-                    tail = doom(supports, mark, pair, kc, kf, doomed, tail)
+            tail = _subtract(sides, supports, mark, losses, waiting, kc, kf, doomed, tail)
             waiting = 0
             if head == tail:
                 break
         _fetch_ahead(records, corners, ways, supports, doomed, head, tail)
-        pair = doomed[at(head)] >> 1
+        pair = at(doomed[at(head)] >> 1)
         head += 1
 
-        record = records[at(pair)]
-        down, up = supports[at(pair), 0] < mark >> 1, supports[at(pair), 2] < mark >> 1
+        record = records[pair]
+        down, up = supports[pair, 0] < mark >> 1, supports[pair, 2] < mark >> 1
         before, after = ways[record.high_link], OUT * down + IN * up
         if before == after or not record.count:
             continue
         ways[record.high_link], ways[record.low_link] = after, OUT * up + IN * down
-
-        high_row, low_row, shift = record.high_row, record.low_row, record.shift & 63
-        in_low = (1 << shift) - 1
-        count = 0
-        if shift != UNLISTED:
-            for place in range(record.first, record.first + record.count):
-                corner = standing[at(count)] = corners[at(place)]
-                count += ways[at(high_row + (corner >> shift))] * ways[at(low_row + (corner & in_low))] != 0
+        if record.shift == UNLISTED:
+            count = intersect(starts, heads, ways, heads[record.low_link], heads[record.high_link], standing)
         else:
-            count = _intersect(starts, heads, ways, heads[record.low_link], heads[record.high_link], standing)
-
-        for place in range(count):
-            corner = standing[place]
-            from_high, from_low = at(high_row + (corner >> shift)), at(low_row + (corner & in_low))
-            shape = 256 * before + 64 * after + 16 * ways[from_high] + 4 * ways[from_low]
-            prefetch(sides, from_high)
-            prefetch(sides, from_low)
-            losses[at(waiting)], losses[at(waiting + 1)] = from_high, shape
-            losses[at(waiting + 2)], losses[at(waiting + 3)] = from_low, shape + 2
-            waiting += 4
+            count = _pick_standing(record, corners, ways, standing)
+        waiting = _note_losses(record, sides, ways, 4 * before + after, standing, count, losses, waiting)
     return live_count, tail, least_cycles, least_flows
+
+
+@kernel
+def _find_weak(
+    supports: Supports, mark: int, live: UInt32s, kc: int, kf: int, weak: UInt32s
+) -> tuple[int, int, int, int]:
+    live_count = weak_count = 0
+    least_cycles = least_flows = mark
+    for place in range(len(live)):
+        prefetch(supports, live[at(min(place + 32, len(live) - 1))])
+        pair = live[at(live_count)] = weak[at(weak_count)] = live[place]
+        cycles, flows = min(supports[pair, 0], supports[pair, 2]), min(supports[pair, 1], supports[pair, 3])
+        least_cycles, least_flows = min(least_cycles, cycles), min(least_flows, flows)
+        live_count += cycles < mark >> 1
+        weak_count += (cycles < kc) | (flows < kf)
+    return live_count, weak_count, least_cycles, least_flows
+
+
+@inlined
+def _pick_standing(record: Any, corners: UInt32s, ways: Bytes, standing: Int64s) -> int:
+    high_row, low_row, shift = record.high_row, record.low_row, record.shift & 63
+    in_low, count = (1 << shift) - 1, 0
+    for place in range(record.first, record.first + record.count):
+        corner = standing[at(count)] = corners[at(place)]
+        count += ways[at(high_row + (corner >> shift))] * ways[at(low_row + (corner & in_low))] != 0
+    return count
+
+
+@inlined
+def _note_losses(
+    record: Any,
+    sides: UInt32s,
+    ways: Bytes,
+    change: int,
+    standing: Int64s,
+    count: int,
+    losses: UInt32s,
+    end: int,
+) -> int:
+    high_row, low_row, shift = record.high_row, record.low_row, record.shift & 63
+    in_low = (1 << shift) - 1
+    for place in range(count):
+        corner = standing[place]
+        from_high, from_low = at(high_row + (corner >> shift)), at(low_row + (corner & in_low))
+        prefetch(sides, from_high)
+        prefetch(sides, from_low)
+        shape, note = 64 * change + 16 * ways[from_high] + 4 * ways[from_low], end + 4 * place
+        losses[at(note)], losses[at(note + 1)] = from_high, shape
+        losses[at(note + 2)], losses[at(note + 3)] = from_low, shape + 2
+    return end + 4 * count
+
+
+@kernel
+def _subtract(
+    sides: UInt32s,
+    supports: Supports,
+    mark: int,
+    losses: UInt32s,
+    end: int,
+    kc: int,
+    kf: int,
+    doomed: UInt32s,
+    tail: int,
+) -> int:
+    for note in range(0, end, 2):
+        side = losses[at(note)] = sides[losses[at(note)]]
+        prefetch(supports, side >> 1)
+    for note in range(0, end, 2):
+        side = losses[at(note)]
+        subtract_row(supports, side >> 1, LOSSES, losses[at(note + 1)] + (side & 1))
+        if row_under(supports, side >> 1, kc, kf):
+            tail = doom(supports, mark, side >> 1, kc, kf, doomed, tail)
+    return tail
 
 
 @inlined
@@ -151,29 +193,3 @@ def _fetch_ahead(
     for offset in range(0, min(near.count, 256), 16):
         prefetch(corners, near.first + offset + 16)
         prefetch(ways, near.low_row + 4 * offset)
-
-
-@kernel
-def _intersect(starts: UInt32s, heads: UInt32s, ways: Bytes, high: int, low: int, standing: Int64s) -> int:
-    """Find the standing corners of an unlisted pair: merge two rows of like length, or search the longer."""
-    high_row, high_end = np.int64(starts[high]), np.int64(starts[high + 1])
-    low_row, low_end = np.int64(starts[low]), np.int64(starts[low + 1])
-    search = high_end - high_row > 8 * (low_end - low_row)
-    from_high, from_low, count = high_row, low_row, 0
-    while from_high < high_end and from_low < low_end:
-        wanted = heads[at(from_low)]
-        if search:
-            if not ways[at(from_low)]:
-                from_low += 1
-                continue
-            span = high_end - from_high
-            while span > 1:
-                half = span >> 1
-                from_high += half * (heads[at(from_high + half - 1)] < wanted)
-                span -= half
-        met = heads[at(from_high)]
-        standing[at(count)] = ((from_high - high_row) << UNLISTED) + from_low - low_row
-        count += (met == wanted) & (ways[at(from_high)] * ways[at(from_low)] != 0)
-        from_high += met <= wanted
-        from_low += met >= wanted
-    return count
