@@ -1,7 +1,12 @@
 """What every suite shares. A suite is a module with run(bench)."""
 
+import os
+import shutil
+import subprocess
+import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,6 +15,8 @@ import pandas as pd
 
 import condtruss
 from benchmarks import datasets
+from condtruss.database.connection import Connection
+from condtruss.database.local.server import LocalServer
 
 Result = TypeVar("Result")
 
@@ -28,6 +35,42 @@ class Bench:
 
     def expected(self, name: str) -> dict[str, Any]:
         return datasets.expected(self.data, name)
+
+    @contextmanager
+    def server(self, home: str | None = None) -> Iterator[tuple[condtruss.Database, LocalServer]]:
+        """A local server with its default settings, alone on the machine. Without a home it starts empty."""
+        folder = self.scratch / (home or "empty")
+        if home is None:
+            shutil.rmtree(folder, ignore_errors=True)
+        server = LocalServer(folder)
+        try:
+            with connect_to(server) as db:
+                yield db, server
+        finally:
+            server.stop()
+
+    @contextmanager
+    def graph(self, name: str, *, staircases: bool = False) -> Iterator[condtruss.Graph]:
+        """A real graph with its index, on a server of its own that later suites use again."""
+        with self.server(name) as (db, _):
+            graph = db.graph(name) if db.graphs() else db.load(self.edges(name), name)
+            if graph.status().stale:
+                graph.build()
+            if staircases and not graph.status().staircases:
+                graph.write_skylines()
+            yield graph
+
+    def command_seconds(self, home: str, *words: object) -> float:
+        """A whole `condtruss` command, on the running server of that home."""
+        variables = {name: value for name, value in os.environ.items() if not name.startswith("NEO4J_")}
+        variables["CONDTRUSS_HOME"] = str(self.scratch / home)
+        command = [sys.executable, "-m", "condtruss", *map(str, words)]
+        return timed(subprocess.run, command, env=variables, check=True, capture_output=True)[0]
+
+
+def connect_to(server: LocalServer) -> condtruss.Database:
+    """As condtruss.connect() for the local server, whatever NEO4J_URI says."""
+    return condtruss.Database(Connection.open(server.start()), server)
 
 
 def timed(work: Callable[..., Result], *args: Any, **options: Any) -> tuple[float, Result]:

@@ -11,6 +11,7 @@ from typing import Any
 import networkx as nx
 import pandas as pd
 
+import condtruss
 from benchmarks.harness import Bench, check, table, timed
 
 DEPARTMENTS = "email-Eu-core-department-labels.txt"
@@ -22,9 +23,14 @@ PLANTED = [(4, 32, 6, 2), (300, 10, 5, 2), (40, 50, 5, 2), (40, 50, 10, 10), (10
 
 
 def run(bench: Bench) -> None:
+    with bench.server() as (db, _):
+        _run_on(db, bench)
+
+
+def _run_on(db: condtruss.Database, bench: Bench) -> None:
     labels = pd.read_csv(bench.data / DEPARTMENTS, sep=" ", names=["vertex", "department"])
     departments = [set(members.tolist()) for _, members in labels.groupby("department")["vertex"]]
-    rows = _compare(bench, "Email", bench.edges("Email"), departments, EMAIL_QUERIES)
+    rows = _compare(db, "Email", bench.edges("Email"), departments, EMAIL_QUERIES)
     reached = rows[0]["mean F1"]
     check(reached >= EMAIL_GOAL, True, f"whether a mean F1 of {reached:.3f} on Email reaches {EMAIL_GOAL}")
 
@@ -33,14 +39,14 @@ def run(bench: Bench) -> None:
         planted = nx.planted_partition_graph(groups, size, *chances, seed=0, directed=True)
         edges = pd.DataFrame(list(planted.edges), columns=["source", "target"])
         name = f"{groups} groups of {size}, {inward} arcs in and {outward} out"
-        rows += _compare(bench, name, edges, planted.graph["partition"], PLANTED_QUERIES)
+        rows += _compare(db, name, edges, planted.graph["partition"], PLANTED_QUERIES)
     table("Recovering known groups", rows)
 
 
 def _compare(
-    bench: Bench, name: str, edges: pd.DataFrame, groups: list[set[int]], queries: int
+    db: condtruss.Database, name: str, edges: pd.DataFrame, groups: list[set[int]], queries: int
 ) -> list[dict[str, Any]]:
-    graph = bench.load(edges, "related")
+    graph = db.load(edges, "related", replace=True)
     plain = nx.from_pandas_edgelist(edges)
     plain.remove_edges_from(list(nx.selfloop_edges(plain)))
     truth = _by_member(groups)

@@ -83,7 +83,7 @@ def read_edge_list(data: object, /, **options: Unpack[ReadOptions]) -> EdgeList:
     is_file = reader is None
     try:
         if reader is None:
-            reader, data = _file_reader(_content(data), name, given, report)
+            reader, data = _file_reader(content_of(data), name, given, report)
         if unused := sorted(given.keys() - {*reader.options, "undirected", *(["format"] * is_file)}):
             raise InputError(f"the option {unused[0]} does not apply to {reader.title} input.")
         report.format = reader.title
@@ -118,7 +118,7 @@ def _file_name(data: object) -> str:
     )
 
 
-def _content(data: Any) -> bytes:
+def content_of(data: Any) -> bytes:
     try:
         if isinstance(data, str) and data == "-":
             if sys.stdin is None or sys.stdin.isatty():

@@ -1,1 +1,63 @@
 """Fixtures built on the public interface."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from tests.databases import Things, connect, environment, wipe
+
+
+@pytest.fixture(scope="session")
+def shared_db(server):
+    with connect(server) as db:
+        yield db
+
+
+@pytest.fixture
+def db(shared_db):
+    """A database without nodes."""
+    wipe(shared_db)
+    return shared_db
+
+
+@pytest.fixture
+def things(db):
+    return Things(db)
+
+
+@pytest.fixture
+def command(db, server, capsys, monkeypatch):
+    """Runs the command line in this process, and gives its exit code, output and notes."""
+    from condtruss.cli.main import run
+
+    for name, value in environment(server).items():
+        monkeypatch.setenv(name, value)
+    monkeypatch.setattr("signal.signal", lambda *_: None)
+
+    def call(*words):
+        capsys.readouterr()
+        monkeypatch.setattr(sys, "argv", ["condtruss", *map(str, words)])
+        with pytest.raises(SystemExit) as ending:
+            run()
+        return subprocess.CompletedProcess(words, ending.value.code or 0, *capsys.readouterr())
+
+    return call
+
+
+@pytest.fixture
+def spawn(server):
+    """Starts Python processes that are connected to the shared server, and ends them afterwards."""
+    children = []
+
+    def start(*arguments):
+        variables = os.environ | environment(server)
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        children.append(subprocess.Popen([sys.executable, *arguments], env=variables, **pipes))
+        return children[-1]
+
+    yield start
+    for child in children:
+        child.kill()
+        child.communicate()

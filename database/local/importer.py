@@ -20,19 +20,24 @@ _STORE_FOLDERS = (Path("databases", "neo4j"), Path("transactions", "neo4j"))
 
 
 def build_store(
-    home: Home, release: Release, state: State, files: Mapping[str, Path], options: Sequence[str]
+    home: Home,
+    release: Release,
+    state: State,
+    files: Mapping[str, Mapping[str, Path]],
+    options: Sequence[str],
 ) -> None:
-    """Run `database import full` into a store of its own. `files` holds the nodes and the relationships."""
+    """Run `database import full` into a store of its own. `files` is by kind, then label or type."""
     discard_store(home)
     staging, log = home.neo4j / "importing", home.log.with_name("import.log")
     settings = server_settings(home, release, state)
     write_settings(staging, settings)
     command = [f"-Xmx{settings[HEAP]}", "org.neo4j.cli.AdminTool", "database", "import", "full", "neo4j"]
-    for kind, path in files.items():
-        # The importer splits a path at "," and "=" and reads the name as a pattern, so it gets a plain one.
-        link = staging / f"{kind}{path.suffix}"
-        link.symlink_to(path.resolve())
-        command.append(f"--{kind}=./{link.name}")
+    for kind, paths in files.items():
+        for number, (name, path) in enumerate(paths.items()):
+            # The importer splits a path at "," and "=" and reads it as a pattern, so it gets a plain one.
+            link = staging / f"{kind}{number}{path.suffix}"
+            link.symlink_to(path.resolve())
+            command.append(f"--{kind}={name}=./{link.name}")
     with (
         progress("Importing"),
         java.launch(staging, checked_jars(release.version), [*command, "--verbose", *options], log) as child,

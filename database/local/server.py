@@ -82,19 +82,20 @@ class LocalServer:
     def import_offline(
         self,
         *,
-        nodes: Path,
-        relationships: Path,
+        nodes: Mapping[str, Path],
+        relationships: Mapping[str, Path],
         still_empty: Callable[[], bool],
         options: Sequence[str] = (),
     ) -> None:
         """Replace the empty database by one imported from CSV files, restarting on the same ports.
 
-        `options` go to `neo4j-admin database import full`. `still_empty` runs under the server's lock, so it
-        must use an open connection and not call this class. If it says no, or anything is committed from then
-        until the server has stopped, this raises BusyError. After any error the old database is still there.
+        The files are given by label and by type. `options` go to `neo4j-admin database import full`.
+        `still_empty` runs under the server's lock, so it must use an open connection and not call this class.
+        If it says no, or anything is committed from then until the server has stopped, this raises BusyError.
+        After any error the old database is still there.
         """
         files = {"nodes": nodes, "relationships": relationships}
-        for path in files.values():
+        for path in (*nodes.values(), *relationships.values()):
             if not path.is_file():
                 raise InputError(f"There is no file {path} to import.")
         in_use = BusyError("The local database is no longer empty, so the offline import changed nothing.")

@@ -17,26 +17,28 @@ def files(tmp_path):
     folder = tmp_path / "a=b, c"  # the importer gives both signs a meaning
     folder.mkdir()
     nodes, relationships = folder / "nodes (1).csv", folder / "arcs.csv"
-    nodes.write_text("id:ID,:LABEL\na,words\nb,words\nc,words\n")
-    relationships.write_text(":START_ID,:END_ID,:TYPE\na,b,LINKS_TO\nb,c,LINKS_TO\n")
-    return {"nodes": nodes, "relationships": relationships}
+    nodes.write_text("id:ID\na\nb\nc\n")
+    relationships.write_text(":START_ID,:END_ID\na,b\nb,c\n")
+    return {"nodes": {"words": nodes}, "relationships": {"LINKS_TO": relationships}}
 
 
 def test_a_failed_import_changes_nothing_and_the_next_one_works(local_server, files):
     local = local_server()
     settings = local.start()
     pid = local.status().pid
-    broken = files["relationships"].with_name("broken.csv")
-    broken.write_text(":START_ID,:END_ID,:TYPE\na,nowhere,LINKS_TO\n")
+    broken = files["relationships"]["LINKS_TO"].with_name("broken.csv")
+    broken.write_text(":START_ID,:END_ID\na,nowhere\n")
     with pytest.raises(ServerError, match="nowhere"):
-        local.import_offline(nodes=files["nodes"], relationships=broken, still_empty=lambda: True)
+        local.import_offline(
+            nodes=files["nodes"], relationships={"LINKS_TO": broken}, still_empty=lambda: True
+        )
     assert local.status().pid == pid
     assert ask(settings, ARCS) == []
 
     local.import_offline(**files, still_empty=lambda: ask(settings, ARCS) == [])
     assert ask(settings, ARCS) == ["ab", "bc"]
     assert ask(settings, "CREATE (n:Later) RETURN count(n)") == [1]
-    assert files["nodes"].exists()
+    assert files["nodes"]["words"].exists()
     assert not list(local.home.glob("neo4j/import*"))
 
 

@@ -1,0 +1,95 @@
+"""Queries on Twitter: the summary against the staircases, the four community searches, and whole commands."""
+
+import random
+from statistics import median
+
+import condtruss
+from benchmarks.building import check_answers
+from benchmarks.harness import Bench, check, table, timed
+
+METHODS = {
+    "cLocal": {"via": "summary", "method": "local"},
+    "cGlobal": {"via": "summary", "method": "global"},
+    "iLocal": {"via": "skyline", "method": "local"},
+    "iGlobal": {"via": "skyline", "method": "global"},
+}
+_TRUSS_LEVELS = [(1, 1), (5, 5), (10, 10), (20, 20), (25, 40)]
+_RUNS = 5
+_QUERIES = 100
+
+
+def run(bench: Bench) -> None:
+    with bench.graph("Twitter", staircases=True) as graph:
+        check_answers(bench, graph, "Twitter", via="skyline")
+        check_answers(bench, graph, "Twitter")
+        points = graph.skylines()
+        hubs = {
+            (kc, kf): points.query(f"kc >= {kc} and kf >= {kf}")["source"].mode()[0]
+            for kc, kf in _TRUSS_LEVELS
+        }
+        rows = [_trusses(graph, hub, level) for level, hub in hubs.items()]
+        table(f"Twitter's maximal trusses as a DataFrame, milliseconds (median of {_RUNS})", rows)
+        members = sorted(set(points.query("kc >= 5 and kf >= 5")["source"]))
+        rows = _communities(graph, random.Random(0).sample(members, _QUERIES))
+        table(f"{_QUERIES} communities on Twitter at (5, 5), milliseconds", rows)
+        table(f"Whole commands, seconds (median of {_RUNS})", _commands(bench, hubs[_TRUSS_LEVELS[-1]]))
+
+
+def forget(graph: condtruss.Graph) -> None:
+    graph._cache.forget()
+
+
+def _trusses(graph: condtruss.Graph, vertex: int, level: tuple[int, int]) -> dict:
+    wanted = graph.truss(vertex, *level).edges
+
+    def milliseconds(via: str, *, cold: bool) -> float:
+        if cold:
+            forget(graph)
+        seconds, edges = timed(lambda: graph.truss(vertex, *level, via=via).edges)
+        check(edges.equals(wanted), True, f"the truss at {level} via {via}")
+        return 1000 * seconds
+
+    ways = (("skyline", True), ("summary", True), ("summary", False))
+    runs = [[milliseconds(via, cold=cold) for via, cold in ways] for _ in range(_RUNS)]
+    skyline, first, later = map(median, zip(*runs, strict=True))
+    return {
+        "level": str(level),
+        "arcs": len(wanted),
+        "via skyline": skyline,
+        "via summary, first": first,
+        "speed-up, first": skyline / first,
+        "via summary, keys known": later,
+        "speed-up, keys known": skyline / later,
+    }
+
+
+def _communities(graph: condtruss.Graph, vertices: list[int]) -> list[dict]:
+    rows, wanted = [], {}
+    for name, options in METHODS.items():
+        forget(graph)
+        times = []
+        for vertex in vertices:
+            seconds, edges = timed(
+                lambda v=vertex, options=options: graph.community(v, 5, 5, **options).edges
+            )
+            check(edges.equals(wanted.setdefault(vertex, edges)), True, f"{name} at {vertex}")
+            times.append(1000 * seconds)
+        rows.append(
+            {
+                "method": name,
+                "first query": times[0],
+                "median": median(times),
+                "mean": sum(times) / len(times),
+            }
+        )
+    return [row | {"iGlobal / median": rows[-1]["median"] / row["median"]} for row in rows]
+
+
+def _commands(bench: Bench, vertex: int) -> list[dict]:
+    return [
+        {
+            "command": words[0],
+            "seconds": median(bench.command_seconds("Twitter", *words) for _ in range(_RUNS)),
+        }
+        for words in (["--help"], ["truss", "Twitter", vertex], ["community", "Twitter", vertex])
+    ]

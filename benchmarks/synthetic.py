@@ -1,0 +1,127 @@
+"""Load, build and query synthetic graphs of Pokec's size and a tenth of it. Each phase has a process of its own."""
+
+import multiprocessing
+import random
+import re
+import subprocess
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+import condtruss
+from benchmarks.harness import Bench, check, connect_to, table, timed
+from condtruss.database.local.server import LocalServer
+
+VERTEX_COUNTS = (160_000, 1_600_000)
+LEVEL = (2, 2)
+GIB = 2**30
+_PAIRS_PER_VERTEX = 16
+_SHARE_WITHIN_GROUPS = 0.55
+_SHARE_RETURNED = 0.37
+
+
+def run(bench: Bench) -> None:
+    for vertex_count in VERTEX_COUNTS:
+        file = bench.scratch / "synthetic.txt"
+        clustered_graph(vertex_count).to_csv(file, sep=" ", header=False, index=False)
+        said = subprocess.run(
+            [bench.baseline, "time", file], capture_output=True, text=True, check=True
+        ).stderr
+        expected = {name: float(value) for name, value in re.findall(r"(\w+) ([\d.]+)", said)}
+        rows = []
+        with bench.server() as (_, server):
+            for phase in (_load, _build, _query):
+                with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as child:
+                    times, peak = child.submit(_in_child, phase, server.home, file, expected).result()
+                memory = {
+                    "Python peak GiB": peak / GIB,
+                    "server peak GiB": _take_peak(server.status().pid) / GIB,
+                }
+                rows += [{"phase": name, "seconds": seconds, **memory} for name, seconds in times.items()]
+        sizes = ", ".join(
+            f"{int(expected[name]):,} {name}" for name in ("arcs", "triangles", "skyline_points")
+        )
+        table(f"Synthetic: {vertex_count:,} vertices, {sizes}; baseline {expected['seconds']:.1f} s", rows)
+
+
+def clustered_graph(vertex_count: int) -> pd.DataFrame:
+    """Groups of uneven size, vertices of uneven activity, and arcs that are returned by chance."""
+    rng = np.random.default_rng(0)
+    sizes = np.minimum(15 * (1 + rng.pareto(1.8, vertex_count // 15)), 2000).astype(np.int64)
+    bounds = np.minimum(np.concatenate([[0], sizes.cumsum()]), vertex_count)
+    group = np.repeat(np.arange(len(sizes)), np.diff(bounds))
+    activity = np.concatenate([[0], rng.lognormal(0, 1, vertex_count).cumsum()])
+
+    def draw(low: object, high: object) -> np.ndarray:
+        return (
+            np.searchsorted(activity, rng.uniform(low, high, _PAIRS_PER_VERTEX * vertex_count), "right") - 1
+        )
+
+    sources = np.sort(draw(0, activity[-1]))
+    within = rng.random(len(sources)) < _SHARE_WITHIN_GROUPS
+    low, high = activity[bounds[group[sources]]], activity[bounds[group[sources] + 1]]
+    targets = draw(np.where(within, low, 0), np.where(within, high, activity[-1]))
+    names = rng.permutation(vertex_count)  # so that ids do not give the groups away
+    sources, targets = names[sources[sources != targets]], names[targets[sources != targets]]
+    returned = rng.random(len(sources)) < _SHARE_RETURNED
+    packed = np.sort(np.concatenate([sources << 32 | targets, (targets << 32 | sources)[returned]]))
+    packed = packed[np.diff(packed, prepend=-1) > 0]
+    return pd.DataFrame({"source": packed >> 32, "target": packed & 0xFFFFFFFF})
+
+
+def _in_child(phase, home: Path, file: Path, expected: dict) -> tuple[dict, int]:
+    with connect_to(LocalServer(home)) as db:
+        times, verify = phase(db, file, expected)
+        peak = _take_peak("self")
+        verify()
+    return times, peak
+
+
+def _load(db: condtruss.Database, file: Path, expected: dict) -> tuple:
+    seconds, graph = timed(db.load, file, "synthetic")
+    return {"load": seconds}, lambda: check(graph.status().relationships, expected["arcs"], "the load")
+
+
+def _build(db: condtruss.Database, file: Path, expected: dict) -> tuple:
+    seconds, report = timed(db.graph("synthetic").build)
+    wanted = tuple(expected[name] for name in ("skyline_points", "kc_max", "kf_max"))
+    times = {"build": seconds} | {f"build: {phase}": taken for phase, taken in report.seconds.items()}
+    return times, lambda: check((report.points, report.kc_max, report.kf_max), wanted, "the build")
+
+
+def _query(db: condtruss.Database, file: Path, expected: dict) -> tuple:
+    graph = db.graph("synthetic")
+    vertex = db.driver.execute_query(graph.cypher("tightest")).records[0]["vertices"][0]
+    truss_seconds, truss = timed(graph.truss, vertex, *LEVEL)
+    queries = random.Random(0).sample(truss.vertices, 100)
+    times = [timed(graph.community, query, *LEVEL)[0] for query in queries]
+
+    def verify() -> None:
+        points = condtruss.skylines(condtruss.read_edges(file)).query(
+            f"kc >= {LEVEL[0]} and kf >= {LEVEL[1]}"
+        )
+        arcs = points[["source", "target"]].drop_duplicates().sort_values(["source", "target"]).to_numpy()
+        parts = connected_components(coo_array((np.ones(len(arcs)), arcs.T), (arcs.max() + 1,) * 2), False)[1]
+        check(np.array_equal(truss.edges, arcs[parts[arcs[:, 0]] == parts[vertex]]), True, "the truss")
+        local, whole = (
+            graph.community(queries[0], *LEVEL, method=method).edges for method in ("local", "global")
+        )
+        check(local.equals(whole), True, "the community")
+
+    return {
+        f"truss at {LEVEL}, {len(truss.edges):,} arcs": truss_seconds,
+        "first community": times[0],
+        "median of 100 communities": median(times),
+    }, verify
+
+
+def _take_peak(pid: object) -> int:
+    """A process's highest resident bytes since the last call. Needs Linux."""
+    peak = re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0]
+    Path(f"/proc/{pid}/clear_refs").write_text("5")
+    return 1024 * int(peak)

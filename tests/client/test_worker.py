@@ -1,0 +1,114 @@
+"""Jobs that are created, and whose results are read, in plain Cypher."""
+
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+from condtruss.database.writer import sole_writer
+from condtruss.jobs import claim_job
+from condtruss.worker import Worker
+from tests.databases import assert_index_of, eventually, one, rows
+from tests.graphs import clique
+
+ARCS = clique("abcd") | {("d", "e")}
+BUILD = {"graph": "things", "task": "build", "label": "Thing", "type": "TO", "key": "id"}
+SEARCH = {"graph": "things", "task": "community", "vertices": ["a"]}
+MEMBERS = (
+    "MATCH (:TrussJob {id: $id})-[:RESULT]->()-[:INCLUDES]->(n) WITH n ORDER BY n.id RETURN collect(n.id)"
+)
+
+
+def submit(db, *jobs):
+    rows(db, "UNWIND $jobs AS fields CREATE (job:TrussJob) SET job = fields", jobs=jobs)
+
+
+def job(db, job_id):
+    return one(db, "MATCH (job:TrussJob {id: $id}) RETURN properties(job)", id=job_id)
+
+
+def drain(db, **options):
+    Worker(db, **{"lease": 30, "watch": False, **options}).run(once=True, interval=0.05)
+
+
+def test_searches_wait_for_the_build_and_bad_jobs_fail_alone(db, things):
+    things.link(ARCS)
+    bad = {
+        "task": ({**SEARCH, "task": "comunity"}, "did you mean 'community'"),
+        "vertex": ({**SEARCH, "vertices": ["') DETACH DELETE n //"]}, "has no vertex"),
+        "level": ({**SEARCH, "kc": "two"}, "kc must be"),
+        "graph": ({"task": "refresh"}, "graph name"),
+        "label": ({**BUILD, "graph": "x", "label": "Thing`) DETACH DELETE n //"}, "backtick"),
+        "format": ({**SEARCH, "format": 2}, "upgrade"),
+    }
+    submit(
+        db, {**SEARCH, "id": "good"}, *({**fields, "id": name} for name, (fields, _) in bad.items()), BUILD
+    )
+    submit(db, {**SEARCH, "id": "all", "task": "truss", "kf": 0, "name": "everyone"})
+    drain(db)
+    assert (one(db, MEMBERS, id="good"), one(db, MEMBERS, id="all")) == (list("abcd"), list("abcde"))
+    assert job(db, "good")["result"] == "community of 'a' at (2, 2): 4 vertices, 12 arcs"
+    for name, (_, message) in bad.items():
+        assert job(db, name)["status"] == "failed"
+        assert message in job(db, name)["error"]
+    assert_index_of(db.graph("things"), ARCS)
+
+
+def test_several_workers_run_each_job_once(db, things, monkeypatch):
+    things.link(ARCS)
+    submit(db, BUILD, *({**SEARCH, "id": number} for number in range(12)))
+    perform, performed = Worker._perform, []
+    monkeypatch.setattr(
+        Worker, "_perform", lambda self, job: performed.append(job["id"]) or perform(self, job)
+    )
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(lambda _: drain(db), range(3)))
+    assert len(performed) == len(set(performed)) == 13
+    assert rows(db, "MATCH (job:TrussJob) RETURN job.status, job.attempts, count(*)") == [("done", 1, 13)]
+
+
+def test_a_dead_workers_job_is_taken_over_and_a_deadly_job_is_given_up(db, things):
+    things.built(ARCS)
+    submit(db, {**SEARCH, "id": "orphan"})
+    abandoned = claim_job(db._connection, lease=0.3)
+    submit(db, {**SEARCH, "id": "deadly", "status": "running", "attempts": 3})
+    drain(db)
+    abandoned.fail("too late")
+    assert (job(db, "orphan")["status"], job(db, "orphan")["attempts"]) == ("done", 2)
+    assert "workers died" in job(db, "deadly")["error"]
+
+
+def test_a_living_worker_keeps_its_job_past_the_lease(db):
+    submit(db, {**SEARCH, "id": "long"})
+    with claim_job(db._connection, lease=2).held():
+        first_lease = job(db, "long")["held_until"]
+        eventually(lambda: one(db, "RETURN datetime() > $end", end=first_lease))
+        assert claim_job(db._connection, lease=2) is None
+
+
+def test_a_job_waits_while_someone_else_writes_its_graph(db, things, monkeypatch):
+    monkeypatch.setattr("condtruss.worker._BUSY_PAUSE_SECONDS", 0.5)
+    things.link(ARCS)
+    submit(db, {**BUILD, "id": "waiting"})
+    worker = threading.Thread(target=drain, args=[db])
+    with sole_writer(db._connection, "things"):
+        worker.start()
+        eventually(lambda: job(db, "waiting").get("status") == "queued")
+    worker.join()
+    assert (job(db, "waiting")["status"], job(db, "waiting")["attempts"]) == ("done", 1)
+
+
+def test_watching_catches_a_change_that_the_counts_miss(db, things):
+    graph = things.built(ARCS)
+    things.unlink([("a", "b")])
+    things.link([("e", "a")])
+    drain(db, watch=True)
+    assert_index_of(graph, ARCS - {("a", "b")} | {("e", "a")})
+
+
+def test_the_command_watches_and_stops_cleanly(db, things, spawn):
+    graph = things.built(ARCS)
+    worker = spawn("-m", "condtruss", "worker", "--watch", "--interval", "0.1")
+    things.link([("e", "a")])
+    eventually(lambda: not graph.status().stale)
+    worker.terminate()
+    assert worker.wait(60) == 0
+    assert_index_of(graph, ARCS | {("e", "a")})
