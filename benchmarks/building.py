@@ -1,4 +1,4 @@
-"""The whole build and the index's size in the store (the paper's Table 3), with every expected answer checked."""
+"""The whole build and the index's size (the paper's Table 3), with every expected answer checked."""
 
 import shutil
 

@@ -1,6 +1,6 @@
 """The paper's experiments: the four methods against query degree, kc, kf and the size of the query.
 
-At each point a method starts with nothing cached. Its first query and the mean of the later ones are kept apart.
+At each point a method starts with nothing cached. Its first query is kept apart from the mean of the rest.
 """
 
 import random

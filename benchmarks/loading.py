@@ -29,7 +29,8 @@ def plain_unwind(db: condtruss.Database, path: object) -> None:
         (np.unique(edges), "UNWIND $rows AS id CREATE (:g {id: id})"),
         (
             edges,
-            "UNWIND $rows AS row MATCH (a:g {id: row[0]}) MATCH (b:g {id: row[1]}) CREATE (a)-[:LINKS_TO]->(b)",
+            "UNWIND $rows AS row MATCH (a:g {id: row[0]}) MATCH (b:g {id: row[1]}) "
+            "CREATE (a)-[:LINKS_TO]->(b)",
         ),
     ):
         for start in range(0, len(rows), _BATCH):

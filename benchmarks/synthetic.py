@@ -1,4 +1,4 @@
-"""Load, build and query synthetic graphs of Pokec's size and a tenth of it. Each phase has a process of its own."""
+"""Load, build and query synthetic graphs of Pokec's size and a tenth of it, a process per phase."""
 
 import multiprocessing
 import random

@@ -63,7 +63,7 @@ class Database:
         return Graph(self._connection, self._cache, name, edge_list.report.lines())
 
     def attach(self, name: str, *, label: str, type: str | Sequence[str], key: str) -> Graph:
-        """Name a graph that is already here: the label's nodes, and relationships of the types between them."""
+        """Name a graph that is already here: the label's nodes and the types' relationships among them."""
         graph = describe_attached(name, label, type, key)
         with maintaining(self._connection, graph.name) as writer:
             attach(writer, graph)

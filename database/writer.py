@@ -101,7 +101,7 @@ def _refuse_if_locked(connection: Connection, graph: str) -> None:
         if not any(word in str(error.code) for word in ("Lock", "TimedOut", "Terminated")):
             raise
         raise BusyError(
-            f"Another process is loading, building or changing the graph {graph!r}: try again when it is done."
+            f"Another process is loading, building or changing the graph {graph!r}: try again later."
         ) from error
 
 

@@ -32,7 +32,7 @@ class Resources(NamedTuple):
 class Built(NamedTuple):
     """An index as stored, with all that an update needs to know of it."""
 
-    index: IndexRecord
+    record: IndexRecord
     contents: Contents
     layout: Layout
 

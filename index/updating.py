@@ -97,21 +97,23 @@ class Updater:
             with self.watch.phase("read"):
                 contents = read_contents(self._connection.read, index)
                 built = Built(index, contents, lay_out(contents.arcs, contents.skylines)[0])
-        return built._replace(index=index)
+        return built._replace(record=index)
 
     def _catch_up(self, reading: Reading | None, change: Change) -> None:
         old = self._recall()
         delta = difference(old.contents, reading, change)
         self._added, self._removed = len(delta.added.sources), len(delta.removed.sources)
         raw_change = partial(apply_to_raw_graph, graph=self._graph, change=change)
-        index = old.index
+        index = old.record
         if reading:
             index = dataclasses.replace(index, raw_counts=reading.raw_counts, settled=reading.settled)
         # Others' changes may have put new relationships where the index sees no difference.
         had_all_staircases = index.has_staircases and not reading
 
         if not (self._added or self._removed):
-            return self._keep(old._replace(index=switch(self._writer, index, raw_change)), had_all_staircases)
+            return self._keep(
+                old._replace(record=switch(self._writer, index, raw_change)), had_all_staircases
+            )
         # Another digest means that the stored rows are not the ones this code would derive.
         if old.layout.digest == index.layout and (
             revised := revise(
@@ -133,15 +135,15 @@ class Updater:
         )
 
     def _keep(self, built: Built, had_all_staircases: bool, changed: Int64s | None = None) -> None:
-        self._index = built.index
-        self._cache.put(built.index, "built", built, built.nbytes)
+        self._index = built.record
+        self._cache.put(built.record, "built", built, built.nbytes)
         if self._graph.staircases:
             changed = np.empty(0, np.int64) if changed is None else changed
             self._write_staircases(built, changed if had_all_staircases else None)
 
     def _write_staircases(self, built: Built, arcs: Int64s | None = None) -> None:
         with self.watch.phase("staircases"):
-            self._index = write_staircases(self._writer, self._graph, built.index, built.contents, arcs)
+            self._index = write_staircases(self._writer, self._graph, built.record, built.contents, arcs)
 
 
 def maintain(

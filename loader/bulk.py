@@ -77,7 +77,11 @@ def _typed(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _write(path: Path, frame: pd.DataFrame) -> None:
     # The importer takes only "true" in lower case for true.
-    words = {name: frame[name].map({True: "true", False: "false"}) for name in frame.filter(like=":boolean")}
+    words = {
+        name: frame[name].map({True: "true", False: "false"})
+        for name in frame.columns
+        if name.endswith(":boolean")
+    }
     frame.assign(**words).to_csv(path, index=False, lineterminator="\n")
 
 

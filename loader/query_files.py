@@ -23,7 +23,7 @@ _MOST_TITLE_ROWS = 10
 
 
 def read_queries(path: Path) -> pd.DataFrame:
-    """The columns `query`, and `kc` and `kf` if the file has them. A bad level stays text, to fail in its row."""
+    """The column `query`, and perhaps `kc` and `kf`. A bad level stays text, to fail in its own row."""
     try:
         content = decoded(content_of(str(path)), None, ReadReport())
         content = re.sub(rb"\Asep=.\n", b"\n", content)  # Excel's hint

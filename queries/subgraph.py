@@ -1,6 +1,5 @@
 """A set of arcs in one canonical order, however it was found."""
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,13 +35,13 @@ class Subgraph(NamedTuple):
 
 
 def in_key_order(
-    keys: Sequence[Key],
+    keys: list[Key],
     numbers: NDArray[np.integer],
     sources: NDArray[np.integer],
     targets: NDArray[np.integer],
 ) -> Subgraph:
     """From arcs between numbered vertices, where keys[i] names the vertex numbers[i]. Repeats are merged."""
-    index = pd.Index(keys, dtype=None if len(keys) else object)
+    index: pd.Index[Any] = pd.Index(keys)
     if index.dtype == object:  # integers before text
         order = np.array(sorted(range(len(keys)), key=lambda i: (isinstance(keys[i], str), keys[i])), np.intp)
     else:

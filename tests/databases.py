@@ -88,7 +88,7 @@ def eventually(condition, seconds=120):
 
 
 class Things:
-    """A user's own graph, (:Thing {id})-[:TO]->(:Thing). Unlike a load it changes no schema, so it is quick."""
+    """A user's own graph, (:Thing {id})-[:TO]->(:Thing). It needs no schema change, so it is quick."""
 
     def __init__(self, db):
         self.db = db

@@ -3,8 +3,7 @@
 from typing import TYPE_CHECKING
 
 from condtruss.cli.options import Html
-from condtruss.cli.output import Output
-from condtruss.cli.querying import show_answer
+from condtruss.cli.querying import overview
 from condtruss.database.terminal import note
 
 if TYPE_CHECKING:
@@ -28,10 +27,12 @@ def demo(db: "Database", html: Html = None) -> None:
     note(f"Loaded the standard library's imports as {GRAPH!r}. The first build also compiles its kernels.")
     print(graph.build().headline(), end="\n\n")
     found = graph.truss(VERTEX)
-    show_answer(found, "Maximal truss", Output(all_rows=True), only_vertices=True)
-    print(f"\nEach import among them lies in at least {found.kc} cycle and {found.kf} flow triangles.")
-    print("This Cypher finds them in any Neo4j client:\n")
+    closest = graph.community(VERTEX)
+    print(overview(found, "Maximal truss"))
+    print(f"Each of those imports lies in at least {found.kc} cycle and {found.kf} flow triangles.\n")
+    print(overview(closest, "Community"), end="\n\n")
+    print("This Cypher finds the maximal truss in any Neo4j client:\n")
     print(graph.cypher("vertices", VERTEX, found.kc, found.kf))
     print(f"Try next:\n{_NEXT_STEPS}")
     if html:
-        found.to_html(html)
+        closest.to_html(html)

@@ -4,6 +4,7 @@ import io
 import signal
 import sys
 import warnings
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -13,7 +14,7 @@ from condtruss.cli.options import connected
 from condtruss.database.errors import CondTrussError
 from condtruss.database.terminal import note
 
-_COMMANDS = {
+_COMMANDS: dict[str, dict[Callable[..., None], str]] = {
     "Start here": {demo.demo: "demo"},
     "Graphs": {
         indexing.load: "load edges.csv --name eat",
@@ -44,7 +45,7 @@ app = typer.Typer(
 )
 for panel, commands in _COMMANDS.items():
     for command, example in commands.items():
-        app.command(rich_help_panel=panel, epilog=f"Example: condtruss {example}")(connected(command))  # type: ignore[arg-type]
+        app.command(rich_help_panel=panel, epilog=f"Example: condtruss {example}")(connected(command))
 app.add_typer(server.app, name="server", no_args_is_help=True, rich_help_panel="Cypher and operations")
 
 

@@ -60,9 +60,7 @@ class Output(NamedTuple):
             print("  ".join(cells).rstrip())
         if len(shown) < len(frame):
             sys.stdout.flush()
-            note(
-                f"These are the first {len(shown)} of {len(frame):,} rows: --all or --format csv gives them all."
-            )
+            note(f"The first {len(shown)} of {len(frame):,} rows: --all or --format csv gives them all.")
 
     def _csv(self, frame: "pd.DataFrame") -> None:
         # The csv module leaves a lone carriage return and surrounding spaces unquoted.
@@ -73,10 +71,10 @@ class Output(NamedTuple):
                 value = json.dumps(value, ensure_ascii=False)
             if not isinstance(value, str):
                 return "" if value is None else str(value)
-            if not self.exact and _FORMULA.match(value) and not _NUMBER.fullmatch(value):
-                value = f"'{value}"
-            value = printable(value) if on_terminal else value
-            return '"' + value.replace('"', '""') + '"' if _NEEDS_QUOTES.search(value) else value
+            is_formula = _FORMULA.match(value) and not _NUMBER.fullmatch(value)
+            text = f"'{value}" if is_formula and not self.exact else value
+            text = printable(text) if on_terminal else text
+            return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
         print(",".join(map(cell, frame.columns)))
         for start in range(0, len(frame), _ROWS_PER_WRITE):
@@ -91,7 +89,7 @@ def records(frame: "pd.DataFrame") -> list[dict[str, Any]]:
 
 
 def _columns(frame: "pd.DataFrame") -> list[list[Any]]:
-    return [frame[name].to_numpy(object, na_value=None).tolist() for name in frame.columns]
+    return [column.astype(object).where(column.notna(), None).tolist() for _, column in frame.items()]
 
 
 def _shown(value: Any) -> str:

@@ -13,10 +13,25 @@ if TYPE_CHECKING:
     from condtruss import Database
 
 
+def _list_library_without(name: str | None) -> str:
+    """Runs before any connection is made."""
+    if name is not None:
+        return name
+    from condtruss.queries.pasting import LIBRARY, purpose
+
+    print(*(f"{query:<9} {purpose(query)}" for query in LIBRARY), sep="\n")
+    raise typer.Exit
+
+
 def cypher(
     db: "Database",
-    query: Annotated[
-        str | None, typer.Argument(metavar="[NAME]", help="Without it, list the library.")
+    name: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[NAME]",
+            help="A query, or a graph for all its queries. Without it, list the library.",
+            callback=_list_library_without,
+        ),
     ] = None,
     graph: Annotated[
         str | None, typer.Option(help="The graph to fill in.", show_default="the only one")
@@ -30,17 +45,19 @@ def cypher(
 
     Vertices and levels that are not given stay parameters.
     """
-    from condtruss.queries.pasting import LIBRARY, library_query, purpose
+    from condtruss.queries.pasting import LIBRARY
 
-    if query is None:
-        print(*(f"{name:<9} {purpose(name)}" for name in LIBRARY), sep="\n")
-        return
-    library_query(query)
-    names = db.graphs() if graph is None else [graph]
-    if len(names) != 1:
-        known = f"the graphs are {', '.join(map(repr, names))}" if names else "there are none yet"
+    graphs, queries = db.graphs() if graph is None else [graph], [str(name)]
+    if name in graphs and name not in LIBRARY:
+        graphs, queries = [name], list(LIBRARY)
+    if len(graphs) != 1:
+        known = f"the graphs are {', '.join(map(repr, graphs))}" if graphs else "there are none yet"
         raise InputError(f"Name the graph with --graph: {known}.")
-    print(db.graph(names[0]).cypher(query, vertex or None, kc, kf, match=match), end="")
+    chosen = db.graph(graphs[0])
+    print(
+        *(chosen.cypher(query, vertex or None, kc, kf, match=match).rstrip() for query in queries),
+        sep=";\n\n",
+    )
 
 
 def worker(

@@ -115,23 +115,26 @@ def related(
     Output(format, exact, all_rows or limit is not None).rows(db.graph(name).related(vertices, limit))
 
 
-def show_answer(found: "Answer", title: str, output: Output, only_vertices: bool = False) -> None:
+def overview(found: "Answer", title: str, *, with_vertices: bool = True) -> str:
+    figures = found._figures()
+    distance = f", query distance {figures['query_distance']}" if figures["query_distance"] else ""
+    size = f"{figures['vertices']:,} vertices, {figures['arcs']:,} arcs{distance}"
+    names = textwrap.wrap(_listed(found.vertices), 100, break_on_hyphens=False) if with_vertices else []
+    return "\n  ".join([f"{title} of {_listed(found.query)} at ({found.kc}, {found.kf}): {size}", *names])
+
+
+def _show_answer(found: "Answer", title: str, output: Output, only_vertices: bool) -> None:
     import pandas as pd
 
-    figures = found._figures()
     if output.format == "json":
         lists = {"vertices": found.vertices} | ({} if only_vertices else {"edges": records(found.edges)})
-        return output.json({"query": found.query, **figures, "stale": found.stale, **lists})
+        return output.json({"query": found.query, **found._figures(), "stale": found.stale, **lists})
     if found.reason:
         note(f"The answer is empty. {found.reason}")
     if output.format == "table":
-        distance = f", query distance {figures['query_distance']}" if figures["query_distance"] else ""
-        size = f"{figures['vertices']:,} vertices, {figures['arcs']:,} arcs{distance}"
-        print(f"{title} of {_listed(found.query)} at ({found.kc}, {found.kf}): {size}")
+        print(overview(found, title, with_vertices=not only_vertices))
         if not found:
             return None
-        if not only_vertices:
-            print(f"\n{textwrap.fill(_listed(found.vertices), 100, break_on_hyphens=False)}")
         print()
     return output.rows(pd.DataFrame({"vertex": found.vertices}) if only_vertices else found.edges)
 
@@ -155,7 +158,7 @@ def _deliver(
     if html:
         found.to_html(html)
         note(f"Drew it in {html}.")
-    show_answer(found, title, output, only_vertices)
+    _show_answer(found, title, output, only_vertices)
 
 
 def _listed(vertices: list[Any]) -> str:

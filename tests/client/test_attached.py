@@ -36,7 +36,8 @@ def test_several_types_count_and_other_types_and_labels_do_not(db, things):
     rows(
         db,
         """MATCH (a:Thing {id: 1}), (b:Thing {id: 2}), (c:Thing {id: 3})
-           CREATE (c)-[:ALSO]->(a), (a)-[:ALSO]->(b), (b)-[:NOT_THIS]->(a), (a)-[:TO]->(:Other {id: 4})-[:TO]->(b)""",
+           CREATE (c)-[:ALSO]->(a), (a)-[:ALSO]->(b), (b)-[:NOT_THIS]->(a),
+                  (a)-[:TO]->(:Other {id: 4})-[:TO]->(b)""",
     )
     graph = db.attach("things", label="Thing", type=["TO", "ALSO"], key="id")
     graph.build()

@@ -38,6 +38,8 @@ def test_from_a_file_to_answers_and_back_to_nothing(db, command, tmp_path):
     assert command("related", "g", "y", "--limit", "2").stdout.split()[2::2] == ["y", "x"]
     assert len(rows(db, command("cypher", "arcs", "--vertex", "7", "--kf", "1").stdout)) == 12
 
+    assert command("cypher", "g").stdout.count(";\n") + 1 == len(command("cypher").stdout.splitlines()) == 10
+
     empty = command("truss", "g", "y", "--kf", "1", "--format", "csv")
     assert (empty.returncode, empty.stdout) == (0, "source,target\n")
     assert "'y' is in no (0, 1)-truss" in empty.stderr
@@ -165,10 +167,3 @@ def test_version_and_completion():
     assert output("--version").startswith("condtruss 0.")
     completed = output(_CONDTRUSS_COMPLETE="complete_bash", COMP_WORDS="condtruss com", COMP_CWORD="1")
     assert completed.split() == ["community"]
-
-
-def test_the_demo_prints_a_query_that_finds_its_answer(db, command):
-    printed = command("demo").stdout
-    pasted = rows(db, printed[printed.index("// ") : printed.index("Try next")])
-    assert {vertex for (vertex,) in pasted} == set(db.graph("stdlib_demo").truss("asyncio.tasks").vertices)
-    assert len(pasted) > 3

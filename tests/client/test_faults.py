@@ -1,4 +1,4 @@
-"""Whatever goes wrong, a reader gets the whole old answer or the whole new one, and the next write clears up."""
+"""Whatever goes wrong, readers get the whole old or new answer, and the next write clears up."""
 
 import dataclasses
 import threading
