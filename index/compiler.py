@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.types import unliteral
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,3 +20,20 @@ def kernel(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """Compile into each calling kernel, for the small steps of hot loops."""
     return cast(Function, numba.njit(inline="always")(function))
+
+
+def uncounted_kernel(function: Function) -> Function:
+    """A kernel without reference counts, which cannot allocate: for one that passes many arrays around."""
+    compiled = kernel(function)
+    getattr(compiled, "targetoptions", {})["_nrt"] = False
+    return compiled
+
+
+def step(function: Function) -> Function:
+    """Compile without reference counts, for uncounted kernels alone to call."""
+    options: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    compiled: Any = numba.njit(error_model="numpy", **options)(function)
+    # Left alone, Numba compiles another copy for every constant, and every counter's first value, passed in.
+    if resolve := getattr(compiled, "get_call_template", None):
+        compiled.get_call_template = lambda types, named: resolve(tuple(map(unliteral, types)), named)
+    return cast(Function, compiled)

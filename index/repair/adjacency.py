@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from condtruss.index.arrays import Arcs, Int32s, Int64s
-from condtruss.index.compiler import inlined, kernel
-from condtruss.index.repair.steps import step
+from condtruss.index.compiler import inlined, kernel, step
 
 # Indexing by these needs no check for negative numbers.
 Indices: TypeAlias = NDArray[np.uint32]

@@ -9,10 +9,9 @@ old witnesses, so what remains is a truss; and as in any peel, nothing was dropp
 """
 
 from condtruss.index.arrays import Int64s
-from condtruss.index.compiler import inlined
+from condtruss.index.compiler import inlined, step, uncounted_kernel
 from condtruss.index.repair.region import WORK_LEFT, Region, exhausted, slots_of, wedges_of
 from condtruss.index.repair.runs import NO_STAMP, flat_run, quiet_run
-from condtruss.index.repair.steps import step, uncounted_kernel
 from condtruss.index.repair.supports import (
     Supports,
     count_is_short,

@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from condtruss.index.arrays import Flags, Int16s, Int32s, Int64s
-from condtruss.index.compiler import inlined
+from condtruss.index.compiler import inlined, step, uncounted_kernel
 from condtruss.index.repair import heap
 from condtruss.index.repair.region import (
     NO_SLOT,
@@ -33,7 +33,6 @@ from condtruss.index.repair.region import (
     with_more_levels,
 )
 from condtruss.index.repair.runs import NO_STAMP, flat_run, quiet_run
-from condtruss.index.repair.steps import step, uncounted_kernel
 from condtruss.index.repair.supports import (
     Supports,
     count_is_short,

@@ -7,8 +7,8 @@ all those trusses alike, then the group moves there as well and nothing else mov
 """
 
 from condtruss.index.arrays import Int16s, Int32s, Int64s
+from condtruss.index.compiler import step
 from condtruss.index.repair.region import Region, is_listed, listed_wedges
-from condtruss.index.repair.steps import step
 
 NO_STAMP = -1
 

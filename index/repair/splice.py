@@ -6,8 +6,7 @@ All arcs are sorted by source and then target. Whatever lies between two edits i
 import numpy as np
 
 from condtruss.index.arrays import Arcs, Flags, Int16s, Int64s, Skylines
-from condtruss.index.compiler import inlined
-from condtruss.index.repair.steps import step, uncounted_kernel
+from condtruss.index.compiler import inlined, step, uncounted_kernel
 
 
 def apply_change(arcs: Arcs, *, added: Arcs, removed: Arcs) -> Arcs:

@@ -10,10 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from condtruss.index.arrays import Bytes, Int16s, Int32s, Int64s
-from condtruss.index.compiler import inlined
+from condtruss.index.compiler import inlined, step
 from condtruss.index.repair.adjacency import Indices
 from condtruss.index.repair.region import Region
-from condtruss.index.repair.steps import step
 
 _CYCLE, _FLOW = 1, 2
 
