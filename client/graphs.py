@@ -29,6 +29,8 @@ class Database:
         self._connection = connection
         self._local = local
         self._cache = Cache()
+        if local:
+            connection.stop_chaining()
 
     @property
     def driver(self) -> neo4j.Driver:

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import neo4j
 from neo4j import exceptions
+from neo4j.api import BookmarkManager
 
 from condtruss.database.errors import ServerError, TooLargeError, UnreachableError
 from condtruss.database.settings import Settings
@@ -26,7 +27,8 @@ class Connection:
         self.driver = driver
         self.database = database
         self.address = address
-        self.has_schema = False
+        # Shared with the driver's execute_query, so that users' statements and ours see each other.
+        self._bookmarks: BookmarkManager | None = driver.execute_query_bookmark_manager
         self._closed = False
 
     @classmethod
@@ -39,6 +41,15 @@ class Connection:
         except (exceptions.ConfigurationError, ValueError) as error:
             raise ServerError(f"Cannot use the address {settings.uri}: {error}") from error
         return cls(driver, settings.database, address=settings.uri)
+
+    def stop_chaining(self) -> None:
+        """The local server needs no bookmarks, and after an offline import they point into its future."""
+        self._bookmarks = None
+
+    def note_new_store(self) -> None:
+        """Rid the driver of its bookmarks into the store that an offline import has replaced."""
+        users = self.driver.execute_query_bookmark_manager
+        users.update_bookmarks(users.get_bookmarks(), self.last_commit())
 
     def verify(self) -> None:
         """Fail at once, without retries, if the server is down or refuses us."""
@@ -60,8 +71,7 @@ class Connection:
         return self.driver.session(
             database=self.database,
             default_access_mode=access,
-            # Shared with the driver's execute_query, so that users' statements and ours see each other.
-            bookmark_manager=self.driver.execute_query_bookmark_manager,
+            bookmark_manager=self._bookmarks,
             notifications_min_severity="OFF",
             fetch_size=-1,
         )

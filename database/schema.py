@@ -25,14 +25,13 @@ def check_format(stored: object, what: str) -> None:
 
 
 def ensure_schema(connection: Connection) -> None:
-    if connection.has_schema:
-        return
+    """Checked before every write, since the lock rests on a constraint that anyone could have dropped."""
     online = {row["name"] for row in connection.read("SHOW INDEXES YIELD name, state WHERE state = 'ONLINE'")}
-    for name in (name for name in _RULES if name not in online):
+    missing = [name for name in _RULES if name not in online]
+    for name in missing:
         add_rule(connection, _RULES[name])
-    for name in (name for name in _RULES if name not in online):
-        connection.read("CALL db.awaitIndex($name)", name=name)
-    connection.has_schema = True
+    for name in missing:
+        connection.write("CALL db.awaitIndex($name)", name=name)
 
 
 def add_rule(connection: Connection, statement: str) -> None:

@@ -15,7 +15,10 @@ def scramble(word: Hashes) -> Hashes:
 
 
 def hash_rows(first: ArrayLike, *others: ArrayLike) -> Hashes:
-    """One hash per row of the columns, sensitive to their order."""
+    """One hash per row of the columns, sensitive to their order.
+
+    No column may be a hash of values like the first one's: (a, hash of b) would equal (b, hash of a).
+    """
     hashes = scramble(np.asarray(first).astype(np.uint64))
     for column in others:
         hashes = scramble(hashes ^ np.asarray(column).astype(np.uint64))

@@ -87,7 +87,7 @@ def lay_out(arcs: Arcs, skylines: Skylines) -> tuple[Layout, Payloads]:
                 "width": blocks.width[filled],
             },
         ),
-        Table(hash_rows(numbers, np.add.reduceat(hash_rows(entered), bounds[:-1])), {"number": numbers}),
+        Table(np.add.reduceat(hash_rows(entering, entered), bounds[:-1]), {"number": numbers}),
     )
     return layout, Payloads(
         lambda rows: pack_blocks(points, block_of_point, blocks, filled[rows]),

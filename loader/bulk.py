@@ -56,7 +56,7 @@ def try_import(connection: Connection, server: LocalServer, name: str, edge_list
             )
         except BusyError:
             return False
-    connection.has_schema = False
+    connection.note_new_store()
     return True
 
 

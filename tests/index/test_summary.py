@@ -3,7 +3,7 @@
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 
 import condtruss
 from benchmarks.datasets import FILES
@@ -116,3 +116,14 @@ def test_the_summaries_of_real_graphs(data, name, supernodes, superedges):
     arcs = simple_arcs(len(keys), *numbers.reshape(-1, 2).T)
     layout, _ = lay_out(arcs, decompose(arcs))
     assert (len(layout.supernodes.identity), len(layout.superedges.identity)) == (supernodes, superedges)
+
+
+@given(digraphs, digraphs)
+@example({(0, 1), (0, 2)}, {(1, 2)})
+def test_rows_have_one_identity_only_if_they_are_equal(pairs, toggled):
+    identities = {}
+    for stored in (Stored(as_arcs(pairs)), Stored(as_arcs(pairs ^ toggled))):
+        rows = {"blocks": stored.blocks, "vertices": stored.entries.items(), "supernodes": stored.level}
+        for table, contents in rows.items():
+            for identity, row in zip(getattr(stored.layout, table).identity.tolist(), contents, strict=True):
+                assert identities.setdefault((table, identity), row) == row
