@@ -1,28 +1,36 @@
 """`load` against plain batched UNWIND, each from the file into a server that has just started."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
 import condtruss
-from benchmarks import datasets
 from benchmarks.harness import Bench, check, table, timed
+from benchmarks.synthetic import clustered_graph
+from condtruss.loader.catalog import RawGraph
+from condtruss.loader.export import read_relationships
 
 _BATCH = 10_000
+_LARGE_VERTICES = 260_000
 
 
 def run(bench: Bench) -> None:
+    large = bench.scratch / "large.txt"
+    clustered_graph(_LARGE_VERTICES).to_csv(large, sep="\t", header=False, index=False)
     rows = []
-    for name, ways in (("Epinions", ["transactions"]), ("Twitter", ["transactions", "offline importer"])):
-        plain = _seconds(bench, name, "plain")
-        for way in ways:
-            ours = _seconds(bench, name, way)
-            rows.append(
-                {"graph": name, "way": way, "plain UNWIND s": plain, "load s": ours, "speed-up": plain / ours}
-            )
+    for name, path, way in (
+        ("Twitter", bench.path("Twitter"), "transactions"),
+        ("synthetic", large, "importer"),
+    ):
+        edges = condtruss.read_edges(path)
+        plain, ours = (_seconds(bench, path, edges, each) for each in ("plain", way))
+        times = {"plain UNWIND s": plain, "load s": ours, "speed-up": plain / ours}
+        rows.append({"graph": name, "edges": len(edges), "by": way, **times})
     table("Loading", rows)
 
 
-def plain_unwind(db: condtruss.Database, path: object) -> None:
+def plain_unwind(db: condtruss.Database, path: Path) -> None:
     edges = pd.read_csv(path, sep="\t", header=None).to_numpy()
     db.driver.execute_query("CREATE CONSTRAINT FOR (n:g) REQUIRE n.id IS UNIQUE")
     for rows, statement in (
@@ -37,16 +45,13 @@ def plain_unwind(db: condtruss.Database, path: object) -> None:
             db.driver.execute_query(statement, rows=rows[start : start + _BATCH].tolist())
 
 
-def _seconds(bench: Bench, name: str, way: str) -> float:
+def _seconds(bench: Bench, path: Path, edges: pd.DataFrame, way: str) -> float:
     with bench.server() as (db, _):
-        if way != "offline importer":
+        if way != "importer":
             db.driver.execute_query("CREATE (:NotEmpty)")
-        seconds, _ = (
-            timed(plain_unwind, db, bench.path(name))
-            if way == "plain"
-            else timed(db.load, bench.path(name), "g")
-        )
-        lists = db.driver.execute_query("MATCH (a:g) RETURN a.id, [(a)-[:LINKS_TO]->(b) | b.id]").records
-    stored = pd.DataFrame([(u, v) for u, targets in lists for v in targets], columns=["source", "target"])
-    check(datasets.arcs_digest(stored), datasets.arcs_digest(bench.edges(name)), f"{name} loaded by {way}")
+        seconds, _ = timed(plain_unwind, db, path) if way == "plain" else timed(db.load, path, "g")
+        keys, sources, targets = read_relationships(db._connection, RawGraph("g", "g"))
+    stored = np.array(keys)[sources] << 32 | np.array(keys)[targets]
+    wanted = edges["source"].to_numpy() << 32 | edges["target"].to_numpy()
+    check(np.array_equal(np.sort(stored), np.sort(wanted)), True, f"{path.name} loaded by {way}")
     return seconds

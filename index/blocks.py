@@ -34,7 +34,7 @@ def group_into_blocks(points: Points, summary: Summary) -> tuple[Blocks, Int32s]
     first_group = np.concatenate([[0], np.cumsum(summary.supernodes.kc.astype(np.int64) + 1)])
     sizes = np.zeros(first_group[-1], np.int64)
     block_of_point = summary.supernode_of_point
-    _count_groups(block_of_point, points.from_kc, first_group, sizes)
+    _count_groups(points, block_of_point, first_group, sizes)
 
     groups = np.flatnonzero(sizes)
     parts = 2 ** np.ceil(np.log2(np.ceil(sizes[groups] / BLOCK_ARCS))).astype(np.int64)
@@ -73,9 +73,9 @@ def pack_blocks(points: Points, block_of_point: Int32s, blocks: Blocks, chosen: 
 
 
 @kernel
-def _count_groups(supernode_of_point: Int32s, from_kc: Int16s, first_group: Int64s, sizes: Int64s) -> None:
-    for point in range(len(from_kc)):
-        sizes[first_group[supernode_of_point[point]] + from_kc[point]] += 1
+def _count_groups(points: Points, supernode_of_point: Int32s, first_group: Int64s, sizes: Int64s) -> None:
+    for point, row in enumerate(points.rows):
+        sizes[first_group[supernode_of_point[point]] + row["from_kc"]] += 1
 
 
 @kernel
@@ -90,25 +90,23 @@ def _assign(
     contents: hashing.Hashes,
 ) -> None:
     """Turn each point's owner from its supernode into its block, and tally the blocks."""
-    sources, targets, from_kc = points.sources, points.targets, points.from_kc
-    for point in range(len(owner)):
-        group = first_group[owner[point]] + from_kc[point]
-        arc_hash = _scramble(np.uint64(sources[point]) << np.uint64(32) | np.uint64(targets[point]))
+    for point, row in enumerate(points.rows):
+        group = first_group[owner[point]] + row["from_kc"]
+        arc_hash = _scramble(np.uint64(row["source"]) << np.uint64(32) | np.uint64(row["target"]))
         block = owner[point] = first_block[group] + (np.int64(arc_hash) & part_mask[group])
         arcs[block] += 1
-        highest[block] = max(highest[block], sources[point], targets[point])
+        highest[block] = max(highest[block], row["source"], row["target"])
         contents[block] += arc_hash
 
 
 @kernel
 def _pack(points: Points, block_of_point: Int32s, widths: Int32s, cursor: Int64s, packed: Bytes) -> None:
-    sources, targets = points.sources, points.targets
-    for point in range(len(block_of_point)):
+    for point, row in enumerate(points.rows):
         block = block_of_point[point]
         if cursor[block] >= 0:
             start, width = cursor[block], widths[block]
             for byte in range(width):
                 shift = 8 * (width - 1 - byte)
-                packed[start + byte] = sources[point] >> shift & 0xFF
-                packed[start + width + byte] = targets[point] >> shift & 0xFF
+                packed[start + byte] = row["source"] >> shift & 0xFF
+                packed[start + width + byte] = row["target"] >> shift & 0xFF
             cursor[block] += 2 * width

@@ -23,18 +23,16 @@ class Contents(NamedTuple):
 
 def read_contents(read: Read, index: IndexRecord) -> Contents:
     pages = read(_CYPHER["blocks"], build=index.build, revision=index.revision)
-    sources, targets, kc, kf = unpack_blocks(pages, "kc", "kf")
-    packed = sources.astype(np.int64) << 32 | targets
-    order = np.lexsort((kc, packed))
-    packed = packed[order]
-    starts = np.flatnonzero(np.diff(packed, prepend=-1, append=-1))
-    distinct = packed[starts[:-1]]
-    arcs = Arcs(index.numbers, (distinct >> 32).astype(np.int32), distinct.astype(np.int32))
+    sources, targets, kc, kf = sorted_rows(unpack_blocks(pages, "kc", "kf"))
+    opens_arc = np.ones(len(sources) + 1, np.bool_)
+    opens_arc[1:-1] = (sources[1:] != sources[:-1]) | (targets[1:] != targets[:-1])
+    starts = np.flatnonzero(opens_arc)
+    arcs = Arcs(index.numbers, sources[starts[:-1]], targets[starts[:-1]])
 
     keys: list[Key | None] = [None] * index.numbers
     for number, key in read_keys(read, index, list(range(index.numbers))):
         keys[number] = key
-    return Contents(keys, arcs, Skylines(starts, kc[order], kf[order]))
+    return Contents(keys, arcs, Skylines(starts, kc, kf))
 
 
 def read_keys(read: Read, index: IndexRecord, numbers: list[int]) -> Iterator[tuple[int, Key]]:
@@ -43,3 +41,22 @@ def read_keys(read: Read, index: IndexRecord, numbers: list[int]) -> Iterator[tu
         yield from zip(
             *read(_CYPHER["keys"], build=index.build, revision=index.revision, numbers=batch)[0], strict=True
         )
+
+
+def sorted_rows(columns: list[np.ndarray]) -> list[np.ndarray]:
+    """Columns of natural numbers, sorted by the first, then the second, and so on."""
+    widths = [int(column.max(initial=0)).bit_length() for column in columns]
+    if sum(widths) > 63:
+        order = np.lexsort(columns[::-1])
+        return [column[order] for column in columns]
+    # One packed word sorts many times faster.
+    packed = np.zeros(len(columns[0]), np.int64)
+    for column, width in zip(columns, widths, strict=True):
+        packed <<= width
+        packed |= column
+    packed.sort()
+    unpacked = []
+    for column, width in zip(columns[::-1], widths[::-1], strict=True):
+        unpacked.append((packed & (1 << width) - 1).astype(column.dtype))
+        packed >>= width
+    return unpacked[::-1]

@@ -3,9 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from condtruss.index.arrays import Arcs, Int16s, Int32s, Int64s, Skylines
+from condtruss.index.arrays import Arcs, Int32s, Int64s, Skylines
 from condtruss.index.compiler import kernel
+
+_ROW = np.dtype([("source", np.int32), ("target", np.int32), ("from_kc", np.int16)])
 
 
 class Points(NamedTuple):
@@ -18,22 +21,17 @@ class Points(NamedTuple):
     kc_max: int
     kf_max: int
     starts: Int64s
-    sources: Int32s
-    targets: Int32s
-    from_kc: Int16s
+    rows: NDArray[np.void]  # source, target and from_kc together, so that sorting writes one stream per level
 
 
 def points_by_level(arcs: Arcs, skylines: Skylines) -> Points:
     """Within a level, points keep the order of their arcs."""
     kc_max, kf_max = int(skylines.kc.max(initial=0)), int(skylines.kf.max(initial=0))
-    count = len(skylines.kc)
     points = Points(
         kc_max,
         kf_max,
         starts=np.zeros((kc_max + 1) * (kf_max + 1) + 1, np.int64),
-        sources=np.empty(count, np.int32),
-        targets=np.empty(count, np.int32),
-        from_kc=np.empty(count, np.int16),
+        rows=np.empty(len(skylines.kc), _ROW),
     )
     _counting_sort(arcs.sources, arcs.targets, skylines, points)
     return points
@@ -42,16 +40,17 @@ def points_by_level(arcs: Arcs, skylines: Skylines) -> Points:
 @kernel
 def _counting_sort(sources: Int32s, targets: Int32s, skylines: Skylines, points: Points) -> None:
     first_point, kc, kf = skylines
-    kc_max, kf_max, starts, point_sources, point_targets, from_kc = points
+    kc_max, kf_max, starts, rows = points
     for point in range(len(kc)):
         starts[(kc_max - kc[point]) * (kf_max + 1) + kf_max - kf[point]] += 1
     for rank in range(1, len(starts)):
         starts[rank] += starts[rank - 1]
     # Filling each level from its end leaves its start behind.
     for arc in range(len(sources) - 1, -1, -1):
+        from_kc = 0
         for point in range(first_point[arc], first_point[arc + 1]):
             rank = (kc_max - kc[point]) * (kf_max + 1) + kf_max - kf[point]
             starts[rank] -= 1
-            place = starts[rank]
-            point_sources[place], point_targets[place] = sources[arc], targets[arc]
-            from_kc[place] = kc[point - 1] + 1 if point > first_point[arc] else 0
+            row = rows[starts[rank]]
+            row["source"], row["target"], row["from_kc"] = sources[arc], targets[arc], from_kc
+            from_kc = kc[point] + 1

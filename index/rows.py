@@ -43,7 +43,10 @@ def create_rows(
             return {"ends": ends[rows]}
         if table == "vertices":
             numbers = layout.vertices.columns["number"][vertices[rows]].tolist()
-            return {"key": [keys[n] for n in numbers], "entries": payloads.vertex_entries(vertices[rows])}
+            entries = payloads.vertex_entries(vertices[rows])
+            place = {entered: place for place, entered in enumerate(sorted(set().union(*entries)))}
+            places = [[place[entered] for entered in ids] for ids in entries]
+            return {"key": [keys[n] for n in numbers], "entered": list(place), "places": places}
         return {}
 
     for table in _COSTS:

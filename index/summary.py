@@ -72,7 +72,7 @@ class _Level(NamedTuple):
 
 def summarize(vertex_count: int, points: Points) -> Summary:
     # Upper bounds: memory that is never touched costs nothing.
-    most = len(points.sources)
+    most = len(points.rows)
 
     def numbers(count: int) -> Int32s:
         return np.empty(count, np.int32)
@@ -150,11 +150,12 @@ def _join_parts(parts: _Parts, superedges: _Chains, waiting: _Chains, kf: int) -
 def _join_pieces(points: Points, rank: int, kf: int, summary: Summary, parts: _Parts, level: _Level) -> int:
     """Unite the pieces along the level's points, leave each point's piece in its place, and count them."""
     rank_of_vertex, piece_of_vertex, rank_of_part, piece_of_part, met_through, parent, made = level
-    sources, targets, piece_of_point = points.sources, points.targets, summary.supernode_of_point
+    rows, piece_of_point = points.rows, summary.supernode_of_point
     tops, part_parent, supernode_kf = parts.top, parts.parent, summary.supernodes.kf
     pieces = 0
     for point in range(points.starts[rank], points.starts[rank + 1]):
-        for vertex in (sources[point], targets[point]):
+        source, target = rows[point]["source"], rows[point]["target"]
+        for vertex in (source, target):
             if rank_of_vertex[vertex] == rank:
                 continue
             rank_of_vertex[vertex] = rank
@@ -167,7 +168,7 @@ def _join_pieces(points: Points, rank: int, kf: int, summary: Summary, parts: _P
             piece_of_vertex[vertex] = pieces
             met_through[pieces], parent[pieces], made[pieces] = vertex, pieces, NONE
             pieces += 1
-        one, other = piece_of_vertex[sources[point]], piece_of_vertex[targets[point]]
+        one, other = piece_of_vertex[source], piece_of_vertex[target]
         piece_of_point[point] = one
         if parent[one] != parent[other]:
             one, other = _root(parent, one), _root(parent, other)

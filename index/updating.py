@@ -84,8 +84,9 @@ class Updater:
         )
 
     def _read(self) -> Reading:
-        nodes, outgoing, incoming, _ = raw_counts(self._connection.read, self._graph)
-        check_fits(min(outgoing, incoming), nodes, self._resources.memory)
+        if self._resources.scheduler is None:  # else the budget is the workers'
+            nodes, outgoing, incoming, _ = raw_counts(self._connection.read, self._graph)
+            check_fits(min(outgoing, incoming), nodes, self._resources.memory)
         with self.watch.phase("read"):
             return read_settled(self._connection, self._graph)
 

@@ -17,7 +17,7 @@ from condtruss.loader.catalog import RawGraph
 from condtruss.loader.edge_list import EdgeList
 
 _CYPHER = statements_of(__name__)
-LEAST_EDGES = 1_000_000  # below this, restarting the server costs more than the importer saves
+LEAST_EDGES = 2_500_000  # below this, restarting the server costs more than the importer saves
 _TYPES = {"i": "long", "f": "double", "b": "boolean"}
 # Anything else could be read as the importer's own syntax, and goes by Bolt instead.
 _PLAIN_NAME = r"[A-Za-z_][\w-]*"

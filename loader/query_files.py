@@ -29,7 +29,11 @@ def read_queries(path: Path) -> pd.DataFrame:
         content = re.sub(rb"\Asep=.\n", b"\n", content)  # Excel's hint
         # Never spaces, which names hold too.
         delimiter = max(",;\t|", key=lambda mark: sum(mark.encode() in line for line in content.splitlines()))
-        rows = [row.cells for row in split_rows(text_lines(content), delimiter, True) if any(row.cells)]
+        # A comment needs the space, since #topic can be a vertex.
+        lines = (line for line in text_lines(content) if not line[1].startswith("# "))
+        rows = [row.cells for row in split_rows(lines, delimiter, comments=False)]
+        if not rows:
+            raise InputError("it is empty.")
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     place = next((place for place, row in enumerate(rows[:_MOST_TITLE_ROWS]) if _is_header(row, place)), None)

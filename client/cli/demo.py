@@ -27,7 +27,7 @@ def demo(db: "Database", html: Html = None) -> None:
     note(f"Loaded the standard library's imports as {GRAPH!r}. The first build also compiles its kernels.")
     print(graph.build().headline(), end="\n\n")
     found = graph.truss(VERTEX)
-    closest = graph.community(VERTEX)
+    closest = graph.community(VERTEX, found.kc, max(found.kf - 1, 0))
     print(overview(found, "Maximal truss"))
     print(f"Each of those imports lies in at least {found.kc} cycle and {found.kf} flow triangles.\n")
     print(overview(closest, "Community"), end="\n\n")

@@ -19,11 +19,16 @@ CREATE (s)-[:HAS_MEMBERS {from_kc: $from_kc[i], arcs: $arcs[i], since: $since, u
        (:MemberBlock {part: $part[i], width: $width[i], ends: $ends[i]})
 
 //: create_vertices
+// Many vertices enter the same supernodes, so each is looked up once and then known by its place in the list.
+WITH COLLECT {
+  UNWIND $entered AS id
+  MATCH (s:Supernode {build: $build, id: id}) WHERE s.until = $forever
+  RETURN s ORDER BY id
+} AS entered
 UNWIND range(0, size($number) - 1) AS i
 CREATE (v:TrussVertex {build: $build, number: $number[i], since: $since, until: $forever, key: $key[i]})
-WITH v, i
-UNWIND $entries[i] AS id
-MATCH (s:Supernode {build: $build, id: id}) WHERE s.until = $forever
+WITH v, [place IN $places[i] | entered[place]] AS entries
+UNWIND entries AS s
 CREATE (v)-[:ENTERS]->(s)
 
 //: find_supernodes
