@@ -20,8 +20,8 @@ from condtruss.database.local.server import LocalServer
 VERTEX_COUNTS = (160_000, 1_600_000)
 LEVEL = (2, 2)
 GIB = 2**30
-_PAIRS_PER_VERTEX = 16
-_SHARE_WITHIN_GROUPS = 0.55
+_PAIRS_PER_VERTEX = 20
+_SHARE_WITHIN_GROUPS = 0.7
 _SHARE_RETURNED = 0.37
 
 

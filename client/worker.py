@@ -3,7 +3,14 @@
 import time
 from typing import Any
 
-from condtruss.database.errors import BusyError, CondTrussError, InputError, UnreachableError, suggestion
+from condtruss.database.errors import (
+    BusyError,
+    CondTrussError,
+    InputError,
+    ServerError,
+    UnreachableError,
+    suggestion,
+)
 from condtruss.database.schema import check_format
 from condtruss.database.terminal import note
 from condtruss.graphs import Database
@@ -38,7 +45,7 @@ class Worker:
                     self._refresh_changed()
                 if once and not unfinished_jobs(self._connection):
                     return
-            except UnreachableError as error:
+            except ServerError as error:
                 if once:
                     raise
                 note(f"{error} Trying again.")

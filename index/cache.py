@@ -4,9 +4,9 @@ import threading
 from collections.abc import Hashable
 from typing import Any
 
-import psutil
 from cachetools import LRUCache
 
+from condtruss.database.memory import total_bytes
 from condtruss.index.record import IndexRecord
 
 _SHARE_OF_MEMORY = 8
@@ -14,7 +14,7 @@ _SHARE_OF_MEMORY = 8
 
 class Cache:
     def __init__(self, capacity: int | None = None) -> None:
-        capacity = psutil.virtual_memory().total // _SHARE_OF_MEMORY if capacity is None else capacity
+        capacity = total_bytes() // _SHARE_OF_MEMORY if capacity is None else capacity
         self._entries: LRUCache[tuple[str, Hashable], tuple[Any, int]] = LRUCache(
             capacity, lambda entry: entry[1]
         )

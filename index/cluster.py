@@ -18,9 +18,10 @@ from typing import Any
 import numpy as np
 
 from condtruss.database.errors import InputError, ServerError, import_extra
+from condtruss.database.memory import available_bytes
 from condtruss.index import decomposition
 from condtruss.index.arrays import Arcs, Int16s, Int32s
-from condtruss.index.decomposition.budget import available_bytes, plan
+from condtruss.index.decomposition.budget import plan
 from condtruss.index.decomposition.cycles import highest_kc
 from condtruss.index.decomposition.levels import Level, peel_levels
 from condtruss.index.decomposition.threads import Threads

@@ -14,7 +14,7 @@ from condtruss.index.arrays import Int64s
 from condtruss.index.building import Built, RawChange, Resources, rebuild, switch
 from condtruss.index.cache import Cache
 from condtruss.index.contents import read_contents
-from condtruss.index.decomposition.decompose import check_fits
+from condtruss.index.decomposition.budget import check_fits
 from condtruss.index.freshness import Reading, by_descending_degree, read_settled
 from condtruss.index.layout import lay_out
 from condtruss.index.maintenance import maintaining

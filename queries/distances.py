@@ -39,9 +39,9 @@ class Ball:
         """Whether a greater radius could change nothing: no vertex is missing, and no path is longer."""
         return self._rim == self._size and self.radius >= self._size
 
-    def reach_query(self, limit: int) -> bool:
-        """Grow by one hop or more until the whole query is inside. False if the limit is too small."""
-        return self._grow(1, limit, 0)
+    def reach_query(self) -> bool:
+        """Grow by one hop or more until the whole query is inside. False if it is not connected."""
+        return self._grow(1, UNREACHED - 1, 0)
 
     def widen(self, least: int, most: int) -> None:
         """Grow to the least radius, and on towards the most while that no more than doubles the cost."""

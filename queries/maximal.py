@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from condtruss.database.errors import NotFoundError
 from condtruss.loader.lookup import Key
-from condtruss.queries import via_skyline, via_summary
+from condtruss.queries.components import fetch_truss, shared_truss
 from condtruss.queries.levels import Query
 from condtruss.queries.question import Level, Match, Via
 from condtruss.queries.snapshot import Snapshot
-from condtruss.queries.subgraph import Subgraph, no_arcs
+from condtruss.queries.subgraph import Subgraph
 
 
 class Found(NamedTuple):
@@ -28,18 +28,15 @@ class Found(NamedTuple):
         return cls(query.keys, level, query.match, subgraph, query_distance, reason, stale, revision)
 
 
-def find_truss(snapshot: Snapshot, vertices: list[Key], level: Level | None, match: Match, via: Via) -> Found:
+def find_truss(
+    snapshot: Snapshot, vertices: list[Key], level: Level | None, match: Match, via: Via, *, share: bool
+) -> Found:
+    """With `share` the arcs are kept in memory, for a run of queries that may have the same answer."""
     via = usable(snapshot, via)
     query = Query(snapshot, vertices, match)
     level = level or query.default_level()
-    return Found.of(query, level, maximal_truss(query, level, via))
-
-
-def maximal_truss(query: Query, level: Level, via: Via) -> Subgraph:
-    if not query.may_reach(level):
-        return no_arcs()
-    fetch = via_summary.maximal_truss if via == "summary" else via_skyline.maximal_truss
-    return fetch(query.snapshot, query.keys, level, query.match)
+    truss = shared_truss(query, level, via).subgraph if share else fetch_truss(query, level, via)
+    return Found.of(query, level, truss)
 
 
 def usable(snapshot: Snapshot, via: Via) -> Via:

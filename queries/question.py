@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from numbers import Integral
-from typing import Any, Literal, NamedTuple, TypeAlias, get_args
+from typing import Literal, NamedTuple, TypeAlias, get_args
 
 from condtruss.database.errors import InputError
 from condtruss.loader.lookup import Key
@@ -49,9 +49,10 @@ def checked_count(value: int, name: str, least: int) -> int:
     return min(int(value), _HIGHEST_LEVEL)
 
 
-def check_choice(name: str, value: object, choices: Any) -> None:
-    if value not in get_args(choices):
-        raise InputError(f"{name} must be {' or '.join(map(repr, get_args(choices)))}, not {value!r:.60}.")
+def check_choices(**options: object) -> None:
+    for name, value in options.items():
+        if value not in (choices := get_args({"match": Match, "via": Via, "method": Method}[name])):
+            raise InputError(f"{name} must be {' or '.join(map(repr, choices))}, not {value!r:.60}.")
 
 
 def _is_integer(value: object) -> bool:

@@ -49,7 +49,7 @@ def search_local(adjacency: Adjacency, query: Int32s, kc: int, kf: int) -> Commu
     """Find the same community as search_global, touching only a ball around the query."""
     query = adjacency.ranks[query]
     ball = Ball(adjacency, query)
-    if not ball.reach_query(_ANY_RADIUS):
+    if not ball.reach_query():
         return None
     first = least = ball.radius
     while not (found := _settle_ball(adjacency, ball, query, kc, kf)):
@@ -59,17 +59,6 @@ def search_local(adjacency: Adjacency, query: Int32s, kc: int, kf: int) -> Commu
         # Strides double, or a long thin graph would be peeled once for each hop.
         ball.widen(least, max(least, 2 * ball.radius - first))
     return _tighten(found, least).community()
-
-
-def community_within(adjacency: Adjacency, query: Int32s, kc: int, kf: int, radius: int) -> Community | None:
-    """The largest connected truss that holds the query and has a query distance of at most `radius`."""
-    query, radius = adjacency.ranks[query], min(int(radius), _ANY_RADIUS)
-    ball = Ball(adjacency, query)
-    if not ball.reach_query(radius):
-        return None
-    ball.widen(radius, radius)
-    found = _settle_ball(adjacency, ball, query, kc, kf)
-    return found.community() if found else None
 
 
 def _settle_ball(adjacency: Adjacency, ball: Ball, query: Int32s, kc: int, kf: int) -> _Candidate | None:

@@ -2,14 +2,12 @@
 
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
-
-import psutil
 
 from condtruss.database.errors import InputError
 from condtruss.database.local.home import Home, State, write_private
 from condtruss.database.local.releases import Release
+from condtruss.database.memory import total_bytes
 
 LOOPBACK = "127.0.0.1"
 HEAP = "server.memory.heap.max_size"
@@ -22,24 +20,6 @@ _DEFAULTS = {
     "db.tx_log.preallocate": "false",
     "db.checkpoint.interval.time": "1m",  # logs are pruned at a checkpoint
 }
-
-
-def usable_memory(
-    cgroups: Path = Path("/sys/fs/cgroup"), membership: Path = Path("/proc/self/cgroup")
-) -> int:
-    """The machine's memory in bytes, or the tightest limit of this process's control groups."""
-    limits = [psutil.virtual_memory().total]
-    with suppress(OSError):
-        for line in membership.read_text().splitlines():
-            group = Path(line.split(":", 2)[2].lstrip("/"))
-            for level in (group, *group.parents):
-                for file in (
-                    cgroups / level / "memory.max",
-                    cgroups / "memory" / level / "memory.limit_in_bytes",
-                ):
-                    with suppress(OSError, ValueError):  # no such file, or "max"
-                        limits.append(int(file.read_text()))
-    return int(min(limits))
 
 
 def memory_settings(memory: int) -> dict[str, str]:
@@ -58,7 +38,7 @@ def server_settings(home: Home, release: Release, state: State) -> dict[str, str
                 f"The local server's setting {name} cannot be changed (see {home.overrides}). "
                 "For that, run a Neo4j of your own and set NEO4J_URI."
             )
-    settings = {**_DEFAULTS, **release.quick_stop, **memory_settings(usable_memory()), **chosen, **fixed}
+    settings = {**_DEFAULTS, **release.quick_stop, **memory_settings(total_bytes()), **chosen, **fixed}
     if not re.fullmatch(r"[1-9]\d*[kmgKMG]", settings[HEAP]):
         raise InputError(f"{HEAP} must be a size such as 512m or 4g, not {settings[HEAP]!r}.")
     return settings

@@ -11,12 +11,10 @@ from typing import Any
 from condtruss.database.terminal import progress
 from condtruss.index.arrays import Arcs, Skylines
 from condtruss.index.cluster import connected, spread_levels
-from condtruss.index.decomposition.budget import check_fits, check_memory, plan
+from condtruss.index.decomposition.budget import check_memory, plan
 from condtruss.index.decomposition.levels import Level, peel_levels
 from condtruss.index.decomposition.points import Points
 from condtruss.index.decomposition.threads import Threads, thread_count
-
-__all__ = ["check_fits", "decompose"]
 
 
 def decompose(

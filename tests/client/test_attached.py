@@ -109,8 +109,9 @@ def test_counts_warn_and_the_fingerprint_misses_nothing(db, things):
     assert everything(db) == before
 
     things.link([("a", "e")])
-    with pytest.warns(condtruss.StaleIndexWarning, match="refresh"):
+    with pytest.warns(condtruss.StaleIndexWarning, match="refresh") as warned:
         assert graph.truss("a").stale
+    assert warned[0].filename == __file__
     things.unlink([("d", "e")])
     assert (graph.status().stale, graph.status(verify=True).stale) == (False, True)
     report = graph.refresh()

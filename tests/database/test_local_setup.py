@@ -8,7 +8,6 @@ import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
-import psutil
 import pytest
 
 from condtruss.database.errors import InputError, ServerError
@@ -18,7 +17,6 @@ from condtruss.database.local.configuration import (
     PAGE_CACHE,
     memory_settings,
     server_settings,
-    usable_memory,
 )
 from condtruss.database.local.home import FORMAT, Home, State
 from condtruss.database.local.releases import DEFAULT_VERSION, release
@@ -87,18 +85,6 @@ def test_an_unwritable_home_or_cache_is_explained(tmp_path, monkeypatch):
 )
 def test_memory_follows_the_machine(gib, heap, page_cache):
     assert memory_settings(gib * GIB) == {HEAP: heap, PAGE_CACHE: page_cache}
-
-
-@pytest.mark.parametrize(
-    ("membership", "file"), [("0::/a/b", "a/memory.max"), ("4:memory:/a", "memory/memory.limit_in_bytes")]
-)
-def test_a_control_group_limits_the_memory(tmp_path, membership, file):
-    (tmp_path / "cgroup").write_text(membership)
-    (tmp_path / file).parent.mkdir()
-    (tmp_path / file).write_text("max\n")
-    assert usable_memory(tmp_path, tmp_path / "cgroup") == psutil.virtual_memory().total
-    (tmp_path / file).write_text(f"{GIB}\n")
-    assert usable_memory(tmp_path, tmp_path / "cgroup") == GIB
 
 
 def test_config_beats_overrides_which_beat_the_defaults(tmp_path):

@@ -13,6 +13,7 @@ from condtruss.index import cluster
 from condtruss.index.decomposition.decompose import decompose
 from condtruss.index.decomposition.points import Points
 from tests import graphs, naive
+from tests.databases import skylines_of
 
 distributed = pytest.importorskip("distributed")
 
@@ -145,3 +146,13 @@ def test_a_scheduler_without_workers_and_a_closed_client(monkeypatch):
             found({(0, 1)}, scheduler=client)
         with pytest.raises(ServerError, match="is closed"):
             found({(0, 1)}, scheduler=client)
+
+
+@pytest.mark.slow
+def test_the_command_line_builds_on_a_cluster(client, things, command):
+    things.link(MANY_LEVELS)
+    graph = things.attach()
+    with distributed.get_task_stream(client) as stream:
+        assert command("build", "things", "--scheduler", client.scheduler.address).returncode == 0
+    assert stream.data
+    assert skylines_of(graph) == naive.skylines(MANY_LEVELS)

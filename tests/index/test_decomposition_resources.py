@@ -6,7 +6,8 @@ import pytest
 
 from condtruss.database.errors import InputError
 from condtruss.index.decomposition import budget
-from condtruss.index.decomposition.decompose import check_fits, decompose
+from condtruss.index.decomposition.budget import check_fits
+from condtruss.index.decomposition.decompose import decompose
 from condtruss.index.decomposition.threads import Threads
 from tests import graphs
 
@@ -20,7 +21,7 @@ def test_a_graph_over_the_budget_is_refused_with_the_estimate_and_the_option():
 
 
 def test_the_default_budget_is_what_is_available(monkeypatch):
-    monkeypatch.setattr(budget, "cgroup_headrooms", lambda *files: [10 * 2**20])
+    monkeypatch.setattr(budget, "available_bytes", lambda: 10 * 2**20)
     check_fits(1_000, 100, None)
     with pytest.raises(InputError, match=r"9\.0 MiB is available"):
         check_fits(1_000_000, 100, None)
@@ -41,30 +42,6 @@ def test_threads_give_way_to_the_budget():
     for_two = 1000 * (budget.BYTES_PER_ARC + budget.BYTES_PER_ARC_AND_THREAD)
     assert budget.plan(1000, 0, for_two + 7, threads=8) == (2, 7)
     assert budget.plan(1000, 0, 2**30, threads=8).threads == 8
-
-
-@pytest.mark.parametrize(
-    ("membership", "folder", "names", "unlimited"),
-    [
-        ("0::/pod/job", "", ("memory.max", "memory.current", "inactive_file"), "max"),
-        (
-            "5:cpu:/\n4:memory:/pod/job",
-            "memory",
-            ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
-            2**63,
-        ),
-    ],
-)
-def test_the_limit_of_an_enclosing_control_group_counts(tmp_path, membership, folder, names, unlimited):
-    (tmp_path / "cgroup").write_text(membership)
-    for group, limit in (("pod", 1000), ("pod/job", unlimited)):
-        path = tmp_path / folder / group
-        path.mkdir(parents=True)
-        (path / names[0]).write_text(f"{limit}\n")
-        (path / names[1]).write_text("700\n")
-        (path / "memory.stat").write_text(f"anon 650\n{names[2]} 50\n")
-    assert min(budget.cgroup_headrooms(tmp_path, tmp_path / "cgroup")) == 350
-    assert budget.cgroup_headrooms(tmp_path, tmp_path / "missing") == []
 
 
 @pytest.mark.parametrize("count", [1, 2, 3])

@@ -11,6 +11,7 @@ from condtruss import CondTrussError
 from condtruss.database import batches
 from condtruss.database.writer import Writer
 from condtruss.loader import bulk
+from condtruss.loader.ids import MAX_ID_BYTES
 from tests.databases import census, everything, one, raw_pairs, rows
 from tests.graphs import as_frame, clique, pairs_of
 
@@ -121,6 +122,16 @@ def test_an_attached_graph_is_never_loaded_over_or_deleted(db, things):
     with pytest.raises(CondTrussError, match="attached"):
         graph.drop(data=True)
     assert pairs_of(graph.truss("a").edges) == OLD == set(raw_pairs(db, "Thing"))
+
+
+def test_the_longest_id_fits_every_index_and_a_longer_one_is_refused(db):
+    longest = "é" * (MAX_ID_BYTES // 2)
+    graph = db.load(as_frame({(longest, "a")}), "g")
+    graph.build()
+    assert graph.truss(longest).vertices == ["a", longest]
+    for step in (lambda: graph.update(add=[(longest + "x", "a")]), lambda: graph.truss("x" * 9000)):
+        with pytest.raises(CondTrussError, match=r"8,000 bytes|has no vertex"):
+            step()
 
 
 def test_a_graph_without_arcs_builds_and_grows(db):

@@ -11,6 +11,7 @@ import pytest
 from benchmarks import datasets
 from condtruss import CondTrussError
 from condtruss.index.cache import Cache
+from condtruss.queries import via_summary
 from condtruss.queries.overview import Overview
 from tests import naive
 from tests.databases import rows, skylines_of
@@ -157,6 +158,18 @@ def test_many_queries_fail_row_by_row(things):
     asked = pd.DataFrame({"query": ["a", "a", "a"], "kc": [0, None, -1]}, index=[5, 6, 7])
     answers = graph.trusses(asked)
     assert answers["arcs"].to_dict() == {5: 26, 6: 12, 7: None}
+
+
+def test_many_queries_fetch_each_truss_once(things, monkeypatch):
+    graph, fetch, fetched = things.built(TWO_CLIQUES), via_summary.maximal_truss, []
+    monkeypatch.setattr(
+        via_summary, "maximal_truss", lambda *asked: fetched.append(asked[1]) or fetch(*asked)
+    )
+    queries = ["a", "b", "w", ["c", "d"], ["a", "w"], "tail"]
+    for answers in (graph.trusses(queries, kc=1), graph.communities(queries, kc=1)):
+        assert answers["arcs"].tolist() == [12, 12, 12, 12, 0, 0]
+    assert fetched == [["a"], ["w"]]
+    assert graph.trusses([["a", "w"]], kc=1, match="any")["arcs"].tolist() == [24]
 
 
 def test_the_cache_is_bounded_and_ends_with_its_revision(db, things):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from condtruss.index.arrays import Arcs
 from condtruss.queries import shrinking
 from condtruss.queries.adjacency import adjacency_of
-from condtruss.queries.shrinking import community_within, search_global, search_local
+from condtruss.queries.shrinking import search_global, search_local
 from tests import naive
 from tests.graphs import as_arcs, clique, clustered, digraphs
 
@@ -67,19 +67,6 @@ def test_both_methods_match_the_definition(case):
     for given_arcs in (naive.largest_truss(pairs, kc, kf), pairs):
         assert run(search_global, given_arcs, query, kc, kf) == wanted
         assert run(search_local, given_arcs, query, kc, kf) == wanted
-
-
-@given(searches())
-def test_a_given_radius_leaves_nothing_below_the_query_distance_and_more_above(case):
-    pairs, query, kc, kf = case
-    arcs, distance = naive.community(pairs, query, kc, kf)
-    assert run(community_within, pairs, query, kc, kf, 10**12)[0] == naive.maximal_truss(pairs, query, kc, kf)
-    if distance:
-        assert run(community_within, pairs, query, kc, kf, distance - 1) == (set(), None)
-        assert run(community_within, pairs, query, kc, kf, distance) == (arcs, distance)
-        wider, reach = run(community_within, pairs, query, kc, kf, distance + 1)
-        assert arcs <= wider == naive.maximal_truss(wider, query, kc, kf)
-        assert reach == max(max(naive.hops(wider, vertex).values()) for vertex in query) <= distance + 1
 
 
 def diameter(arcs):
