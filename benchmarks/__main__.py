@@ -11,6 +11,7 @@ SUITES = (
     "skylines",
     "reading",
     "building",
+    "sizes",
     "loading",
     "updating",
     "querying",

@@ -1,4 +1,4 @@
-"""The whole build and the index's size (the paper's Table 3), with every expected answer checked."""
+"""The whole build, with every expected answer checked through the database."""
 
 import shutil
 
@@ -6,17 +6,12 @@ import condtruss
 from benchmarks import datasets
 from benchmarks.harness import Bench, check, table, timed
 from benchmarks.skylines import baseline_seconds
-from condtruss.database.local.server import LocalServer
-
-MB = 10**6
 
 
 def run(bench: Bench) -> None:
-    with bench.server() as (db, server):
-        empty = _store_bytes(server)
-        server.start()
+    with bench.server() as (db, _):
         db.load(bench.edges("Email"), "compile").build()
-    table("Builds", [_measure(bench, name, empty) for name in datasets.FILES])
+    table("Builds", [_measure(bench, name) for name in datasets.FILES])
 
 
 def check_answers(bench: Bench, graph: condtruss.Graph, name: str, via: str = "summary") -> None:
@@ -30,32 +25,22 @@ def check_answers(bench: Bench, graph: condtruss.Graph, name: str, via: str = "s
             check((datasets.arcs_digest(found.edges), found.query_distance), wanted, f"{name}: {found}")
 
 
-def _measure(bench: Bench, name: str, empty: int) -> dict:
+def _measure(bench: Bench, name: str) -> dict:
     shutil.rmtree(bench.scratch / name, ignore_errors=True)
     with bench.server(name) as (db, server):
         graph = db.load(bench.edges(name), name)
-        raw = _store_bytes(server) - empty
+        server.stop()  # the slow case: Java has compiled nothing yet
         server.start()
         seconds, report = timed(graph.build)
         check(datasets.skylines_digest(graph.skylines()), bench.expected(name)["skyline_digest"], name)
         check_answers(bench, graph, name)
-        index = _store_bytes(server) - empty - raw
     baseline = baseline_seconds(bench, name)
     return {
         "graph": name,
         "supernodes": report.supernodes,
         "superedges": report.superedges,
         "ECR": report.ecr,
-        "graph MB": raw / MB,
-        "index MB": index / MB,
         **{f"{phase} s": report.seconds[phase] for phase in ("read", "skylines", "summary", "write")},
         "build s": seconds,
         "build / baseline": seconds / baseline,
     }
-
-
-def _store_bytes(server: LocalServer) -> int:
-    """Records and indexes, without transaction logs. Stops the server, so that all is on disk."""
-    server.stop()
-    files = next(server.home.glob("**/databases/neo4j")).rglob("*")
-    return sum(file.stat().st_size for file in files if file.is_file())

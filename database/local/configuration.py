@@ -18,6 +18,7 @@ _DEFAULTS = {
     "db.tx_log.rotation.retention_policy": "keep_none",  # only backups and clusters read old logs
     "db.tx_log.rotation.size": "64m",
     "db.tx_log.preallocate": "false",
+    "db.store.files.preallocate": "false",  # else files grow 32 MiB at a time
     "db.checkpoint.interval.time": "1m",  # logs are pruned at a checkpoint
 }
 
