@@ -26,8 +26,6 @@ def run(bench: Bench) -> None:
 
 def _measure(bench: Bench, name: str, graph: condtruss.Graph, edges: pd.DataFrame) -> list[dict]:
     arcs = edges.query("source != target")
-    cold_rebuild = bench.command_seconds(name, "build", name)
-    rebuild, _ = timed(graph.build)
     for option in ("remove", "add"):  # compiles the kernels and plans the statements
         graph.update(**{option: arcs.sample(20, random_state=99)})
     rows = []
@@ -45,20 +43,21 @@ def _measure(bench: Bench, name: str, graph: condtruss.Graph, edges: pd.DataFram
                     _check_skylines(graph, arcs.drop(changed.index))
         changed.to_csv(file := bench.scratch / "changed.csv", index=False)
         cold = median(bench.command_seconds(name, "update", name, f"--{option}", file) for option in times)
-        running = median(times["remove"] + times["add"])
         rows.append(
             {
                 "graph": name,
                 "arcs": size,
                 "ran": ", ".join(sorted(methods)),
                 **{option: median(seconds) for option, seconds in times.items()},
-                "rebuild": rebuild,
-                "speed-up": rebuild / running,
-                "cold update": cold,
-                "cold rebuild": cold_rebuild,
-                "cold speed-up": cold_rebuild / cold,
+                "both": median(times["remove"] + times["add"]),
+                "cold": cold,
             }
         )
+    # Last, when the server has warmed up and a rebuild is at its quickest.
+    rebuild, cold_rebuild = timed(graph.build)[0], bench.command_seconds(name, "build", name)
+    for row in rows:
+        row |= {"rebuild": rebuild, "speed-up": rebuild / row.pop("both")}
+        row |= {"cold rebuild": cold_rebuild, "cold speed-up": cold_rebuild / row["cold"]}
     return rows
 
 
