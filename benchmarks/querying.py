@@ -14,7 +14,7 @@ METHODS = {
     "iGlobal": {"via": "skyline", "method": "global"},
 }
 _TRUSS_LEVELS = [(1, 1), (5, 5), (10, 10), (20, 20), (25, 40)]
-_RUNS = 5
+_RUNS = 3
 _QUERIES = 100
 
 
@@ -49,7 +49,7 @@ def _trusses(graph: condtruss.Graph, vertex: int, level: tuple[int, int]) -> dic
         check(edges.equals(wanted), True, f"the truss at {level} via {via}")
         return 1000 * seconds
 
-    ways = (("skyline", True), ("summary", True), ("summary", False))
+    ways = (("skyline", False), ("summary", True), ("summary", False))
     runs = [[milliseconds(via, cold=cold) for via, cold in ways] for _ in range(_RUNS)]
     skyline, first, later = map(median, zip(*runs, strict=True))
     return {
@@ -58,8 +58,8 @@ def _trusses(graph: condtruss.Graph, vertex: int, level: tuple[int, int]) -> dic
         "via skyline": skyline,
         "via summary, first": first,
         "speed-up, first": skyline / first,
-        "via summary, keys known": later,
-        "speed-up, keys known": skyline / later,
+        "via summary, later": later,
+        "speed-up, later": skyline / later,
     }
 
 

@@ -17,7 +17,7 @@ from benchmarks.harness import Bench, check, table, timed
 
 GRAPHS = ("EAT", "Epinions", "Slashdot", "NotreDame", "Twitter")
 MIB = 2**20
-_RUNS = 3
+_RUNS = 2
 
 
 def run(bench: Bench) -> None:

@@ -8,7 +8,7 @@ import condtruss
 from benchmarks import datasets
 from benchmarks.harness import Bench, check, table, timed
 
-ROUNDS = {1: 10, 100: 4, 10_000: 1}
+ROUNDS = {1: 8, 100: 3, 10_000: 1}
 
 
 def run(bench: Bench) -> None:

@@ -26,6 +26,11 @@ class Cache:
             self._move_to(index)
             return self._entries.get((index.graph, name), (None, 0))[0]
 
+    def latest(self, graph: str, name: Hashable) -> Any:
+        """From whichever revision was seen last, which the caller must check."""
+        with self._lock:
+            return self._entries.get((graph, name), (None, 0))[0]
+
     def put(self, index: IndexRecord, name: Hashable, value: Any, size: int) -> None:
         with self._lock:
             self._move_to(index)
@@ -33,10 +38,13 @@ class Cache:
             if size <= self._entries.maxsize:
                 self._entries[index.graph, name] = value, size
 
-    def forget(self, graph: str | None = None) -> None:
-        """One graph's entries, or all."""
+    def forget(self, graph: str | None = None, *, unless: IndexRecord | None = None) -> None:
+        """One graph's entries, or all. With `unless`, those of that index's revision stay."""
         with self._lock:
-            self._evict(graph)
+            if unless:
+                self._move_to(unless)
+            else:
+                self._evict(graph)
 
     def _move_to(self, index: IndexRecord) -> None:
         if self._revisions.get(index.graph) != (index.build, index.revision):

@@ -42,6 +42,9 @@ class IndexRecord:
         check_format(stored.get("format"), f"The index of {stored['graph']!r}")
         return cls(**{field.name: stored[field.name] for field in dataclasses.fields(cls)})
 
+    def is_behind(self, raw_counts: list[int]) -> bool:
+        return not self.settled or raw_counts != self.raw_counts
+
     def save(self, transaction: neo4j.Transaction) -> None:
         transaction.run(_CYPHER["save"], index={**dataclasses.asdict(self), "format": FORMAT}).consume()
 
@@ -75,4 +78,4 @@ def required(graph: RawGraph, index: IndexRecord | None) -> IndexRecord:
 
 def is_stale(read: Read, graph: RawGraph, index: IndexRecord) -> bool:
     """By the constant-time counts, which miss a change that leaves them all as they were."""
-    return not index.settled or raw_counts(read, graph) != index.raw_counts
+    return index.is_behind(raw_counts(read, graph))

@@ -42,6 +42,7 @@ def test_shell_examples(as_a_user, example):
     assert result.returncode == 0, result.stderr
 
 
+@pytest.mark.slow
 def test_cypher_examples_find_something_in_the_demo(db, command):
     printed = command("demo").stdout
     pasted = rows(db, printed[printed.index("// ") : printed.index("Try next")])

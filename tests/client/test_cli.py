@@ -125,6 +125,7 @@ def test_an_error_is_one_line_and_a_failing_exit(things, command, words, message
     assert message in result.stderr
 
 
+@pytest.mark.slow
 def test_a_wrong_password_a_server_that_is_down_and_an_env_file(command, server, monkeypatch, tmp_path):
     monkeypatch.setenv("NEO4J_PASSWORD", "not-the-secret")
     refused = command("status")
@@ -148,6 +149,7 @@ def test_a_wrong_password_a_server_that_is_down_and_an_env_file(command, server,
         )
 
 
+@pytest.mark.slow
 def test_help_and_a_truss_query_import_no_compiler(things, spawn):
     things.built(clique("abc"))
     assert heavy_imports(spawn("-X", "importtime", "-m", "condtruss", "--help")) == set()

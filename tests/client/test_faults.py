@@ -19,7 +19,7 @@ from tests.databases import assert_index_of, assert_no_debris, census, connect, 
 from tests.graphs import as_frame, clique, clustered, pairs_of
 from tests.proxy import losing_proxy
 
-pytestmark = pytest.mark.filterwarnings("ignore::condtruss.StaleIndexWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::condtruss.StaleIndexWarning")]
 
 OLD = clustered(5, vertices=16, groups=4) | clique(range(4))
 ADDED, REMOVED = clique([0, 1, 2, 20, 21]) - OLD, {(2, 3), (3, 2), (3, 1)}
@@ -71,12 +71,12 @@ def stopped_short(monkeypatch, commits, work):
 @pytest.mark.parametrize(
     ("phase", "switched"),
     [
-        pytest.param("updating.read_settled", False, marks=pytest.mark.slow),
-        pytest.param("building.decompose", False, marks=pytest.mark.slow),
-        pytest.param("building.lay_out", False, marks=pytest.mark.slow),
+        ("updating.read_settled", False),
+        ("building.decompose", False),
+        ("building.lay_out", False),
         ("rows._write", False),
-        pytest.param("rows.create_rows", False, marks=pytest.mark.slow),
-        pytest.param("building.switch", True, marks=pytest.mark.slow),
+        ("rows.create_rows", False),
+        ("building.switch", True),
         ("rows.delete_build", True),
     ],
 )
@@ -110,7 +110,6 @@ def test_an_update_stops_after_each_of_its_commits(db, things, monkeypatch):
     assert_index_of(graph, NEW)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("mode", ["replace", "append"])
 def test_a_load_stops_after_each_of_its_commits(db, monkeypatch, mode):
     whole, outcomes = [sorted(OLD), sorted(NEW if mode == "replace" else OLD | NEW)], set()
@@ -205,7 +204,6 @@ def test_commits_whose_replies_are_lost_happen_once(db, server):
     assert_no_debris(db, db.graph("g"))
 
 
-@pytest.mark.slow
 def test_the_server_is_killed_during_a_build(local_server, monkeypatch):
     server = local_server()
     with connect(server.start()) as db:
@@ -232,7 +230,6 @@ def test_the_server_is_killed_during_a_build(local_server, monkeypatch):
         assert_no_debris(db, graph)
 
 
-@pytest.mark.slow
 def test_a_large_star_under_a_small_transaction_memory_limit(local_server):
     star = pd.DataFrame({"source": 0, "target": range(1, 200_001)})
     with connect(local_server({"dbms.memory.transaction.total.max": "16m"}).start()) as db:

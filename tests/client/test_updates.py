@@ -26,6 +26,7 @@ vertices = st.integers(0, 13)
 additions = st.sets(st.tuples(vertices, vertices), max_size=5) | st.sets(vertices, max_size=5).map(clique)
 
 
+@pytest.mark.slow
 def test_any_sequence_of_changes_equals_a_fresh_build(db, things):
     class Changes(RuleBasedStateMachine):
         @initialize(seed=st.integers(0, 1000), with_staircases=st.booleans())

@@ -3,6 +3,8 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 from condtruss.database.writer import sole_writer
 from condtruss.jobs import claim_job
 from condtruss.worker import Worker
@@ -76,6 +78,7 @@ def test_a_dead_workers_job_is_taken_over_and_a_deadly_job_is_given_up(db, thing
     assert "workers died" in job(db, "deadly")["error"]
 
 
+@pytest.mark.slow
 def test_a_living_worker_keeps_its_job_past_the_lease(db):
     submit(db, {**SEARCH, "id": "long"})
     with claim_job(db._connection, lease=2).held():
@@ -84,6 +87,7 @@ def test_a_living_worker_keeps_its_job_past_the_lease(db):
         assert claim_job(db._connection, lease=2) is None
 
 
+@pytest.mark.slow
 def test_a_job_waits_while_someone_else_writes_its_graph(db, things, monkeypatch):
     monkeypatch.setattr("condtruss.worker._BUSY_PAUSE_SECONDS", 0.5)
     things.link(ARCS)
@@ -104,6 +108,7 @@ def test_watching_catches_a_change_that_the_counts_miss(db, things):
     assert_index_of(graph, ARCS - {("a", "b")} | {("e", "a")})
 
 
+@pytest.mark.slow
 def test_the_command_watches_and_stops_cleanly(db, things, spawn):
     graph = things.built(ARCS)
     worker = spawn("-m", "condtruss", "worker", "--watch", "--interval", "0.1")

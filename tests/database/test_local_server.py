@@ -56,6 +56,7 @@ def shared(tmp_path_factory):
 
 
 @pytest.mark.database
+@pytest.mark.slow
 class TestRunningServer:
     def test_two_commands_share_it_and_one_says_so(self, shared, capsys):
         local, outputs = shared

@@ -71,6 +71,7 @@ def test_the_result_does_not_depend_on_tuning(pairs, relist_below):
 
 
 @given(graphs.digraphs)
+@pytest.mark.slow
 def test_wide_supports_give_the_same(pairs):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(triangles, "empty_supports", lambda count, _: np.empty((count, 4), np.int32))

@@ -197,6 +197,7 @@ def test_a_change_that_dwarfs_the_graph_is_left_to_a_fresh_decomposition():
     assert graph.attempt(add={(30, leaf) for leaf in range(31, 200_000)}) is None
 
 
+@pytest.mark.slow
 def test_email(data):
     pairs = naive.simple(map(tuple, np.loadtxt(data / FILES["Email"], dtype=int).tolist()))
     rng, graph = random.Random(0), Repairing(pairs, decomposed)

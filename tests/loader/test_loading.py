@@ -78,6 +78,7 @@ def test_replace_and_append(db):
     assert not census(db)
 
 
+@pytest.mark.slow
 def test_appended_ids_meet_the_stored_ones_whatever_their_type(db):
     db.load(as_frame({(1, 2)}), "g")
     db.load(as_frame({("2", "x"), ("x", "3")}), "g", append=True)
@@ -85,6 +86,7 @@ def test_appended_ids_meet_the_stored_ones_whatever_their_type(db):
 
 
 @pytest.mark.parametrize("mode", ["replace", "append"])
+@pytest.mark.slow
 def test_a_load_that_is_interrupted_or_unreadable_changes_nothing(db, monkeypatch, tmp_path, mode):
     db.load(as_frame(OLD), "g")
     before, run = everything(db), Writer.run
@@ -124,16 +126,18 @@ def test_an_attached_graph_is_never_loaded_over_or_deleted(db, things):
     assert pairs_of(graph.truss("a").edges) == OLD == set(raw_pairs(db, "Thing"))
 
 
+@pytest.mark.slow
 def test_the_longest_id_fits_every_index_and_a_longer_one_is_refused(db):
     longest = "é" * (MAX_ID_BYTES // 2)
     graph = db.load(as_frame({(longest, "a")}), "g")
     graph.build()
     assert graph.truss(longest).vertices == ["a", longest]
     for step in (lambda: graph.update(add=[(longest + "x", "a")]), lambda: graph.truss("x" * 9000)):
-        with pytest.raises(CondTrussError, match=r"8,000 bytes|has no vertex"):
+        with pytest.raises(CondTrussError, match=r"limit is 8,000|has no vertex"):
             step()
 
 
+@pytest.mark.slow
 def test_a_graph_without_arcs_builds_and_grows(db):
     graph = db.load(as_frame(set()), "g")
     assert (graph.build().arcs, len(graph.skylines())) == (0, 0)

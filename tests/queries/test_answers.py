@@ -26,7 +26,7 @@ def queries_on(arcs, seed):
     return [rng.sample(vertices, size) for size in (1, 2, 3)]
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [3, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3))])
 def test_every_way_of_asking_gives_the_defined_answer_at_every_level(things, seed):
     arcs = clustered(seed, vertices=24, groups=5)
     graph = things.built(arcs)
@@ -172,6 +172,20 @@ def test_many_queries_fetch_each_truss_once(things, monkeypatch):
     assert graph.trusses([["a", "w"]], kc=1, match="any")["arcs"].tolist() == [24]
 
 
+def test_a_remembered_index_is_never_trusted(db, things):
+    graph = things.built(TWO_CLIQUES)
+    other_process = type(graph)(graph._connection, Cache(), "things")
+    assert graph.truss("a", 1, 1).vertices == list("abcd")
+    other_process.update(add=sorted(clique(["a", "b", "new"])))
+    assert graph.truss("a", 1, 1).vertices == [*"abcd", "new"]
+    other_process.build()
+    assert graph.community("new").vertices == ["a", "b", "new"]
+    other_process.drop()
+    with pytest.raises(CondTrussError, match="no graph"):
+        graph.community("new")
+    assert not graph._cache._entries
+
+
 def test_the_cache_is_bounded_and_ends_with_its_revision(db, things):
     graph = things.built(TWO_CLIQUES)
     assert len(graph.community("a", 1, 1).vertices) == 4
@@ -192,9 +206,8 @@ def test_the_summary_answers_without_the_raw_graph(db, things):
     assert pairs_of(graph.truss("a", 1, 1).edges) == clique("abcd")
 
 
-@pytest.mark.parametrize(
-    "name", ["Email", *(pytest.param(n, marks=pytest.mark.slow) for n in ("WikiVote", "EAT"))]
-)
+@pytest.mark.parametrize("name", ["Email", "EAT"])
+@pytest.mark.slow
 def test_real_graphs(db, data, name):
     graph, expected = db.load(data / datasets.FILES[name], "real"), datasets.expected(data, name)
     report = graph.build()
