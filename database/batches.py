@@ -1,5 +1,6 @@
 """Large writes as many transactions, which shrink when the server runs out of transaction memory."""
 
+import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -22,29 +23,39 @@ def write_rows(
     cost: int = 1,
 ) -> None:
     """Run the statement on rows 0 to count - 1, a slice at a time. One row weighs `cost` plain ones."""
-    size = first_size = max(1, BATCH_ROWS // cost)
+    size = max(1, BATCH_ROWS // cost)
+    out_of_memory = threading.Event()
 
-    def write(start: int) -> None:
-        nonlocal size
-        end = min(start + first_size, count)
-        while start < end:
-            stop = min(start + size, end)
-            try:
-                writer.run(statement, **parameters(slice(start, stop)))
-            except TooLargeError:
-                if stop - start == 1:
-                    raise
-                size = (stop - start) // 2
-                continue
-            advance(stop - start)
-            start = stop
+    def write(start: int, stop: int) -> None:
+        writer.run(statement, **parameters(slice(start, stop)))
+        advance(stop - start)
+
+    def write_if_roomy(start: int) -> bool:
+        try:
+            if not out_of_memory.is_set():
+                write(start, min(start + size, count))
+                return True
+        except TooLargeError:
+            out_of_memory.set()
+        return False
 
     with progress(description, count) as advance:
-        pool = ThreadPoolExecutor(_THREADS)
+        pool, starts = ThreadPoolExecutor(_THREADS), range(0, count, size)
         try:
-            list(pool.map(write, range(0, count, first_size)))
+            written = list(pool.map(write_if_roomy, starts))
         finally:
             pool.shutdown(cancel_futures=True)
+        # The rest go one at a time: beside another batch, even a single row may not fit.
+        limit = size
+        for start in (start for start, done in zip(starts, written, strict=True) if not done):
+            end = min(start + size, count)
+            while start < end:
+                try:
+                    write(start, stop := min(start + limit, end))
+                    start = stop
+                except TooLargeError:
+                    if (limit := min(limit, end - start) // 2) == 0:
+                        raise
 
 
 def drain(writer: Writer, *statements: str, description: str, **parameters: Any) -> None:

@@ -20,6 +20,7 @@ WITH COUNT {
 } AS vertices, COLLECT {
   UNWIND reached AS s
   MATCH (s)-[members:HAS_MEMBERS]->() WHERE members.from_kc <= $kc AND members.since <= now < members.until
-  RETURN sum(members.arcs)
-}[0] AS arcs
+  RETURN members.arcs
+} AS blocks
+WITH vertices, reduce(total = 0, arcs IN blocks | total + arcs) AS arcs
 RETURN sum(vertices) AS vertices, sum(arcs) AS arcs

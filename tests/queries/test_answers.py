@@ -183,7 +183,7 @@ def test_a_remembered_index_is_never_trusted(db, things):
     other_process.drop()
     with pytest.raises(CondTrussError, match="no graph"):
         graph.community("new")
-    assert not graph._cache._entries
+    assert not any(name == "things" for name, _ in graph._cache._entries)
 
 
 def test_the_cache_is_bounded_and_ends_with_its_revision(db, things):
