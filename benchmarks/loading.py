@@ -12,7 +12,7 @@ from condtruss.loader.catalog import RawGraph
 from condtruss.loader.export import read_relationships
 
 _BATCH = 10_000
-_LARGE_VERTICES = 220_000
+_LARGE_VERTICES = 160_000
 
 
 def run(bench: Bench) -> None:

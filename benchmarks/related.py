@@ -58,20 +58,27 @@ def _compare(
         # NetworkX has no answer for a vertex without neighbours.
         return nx.community.greedy_source_expansion(plain, source=vertex) if plain[vertex] else {vertex}
 
-    def row(method: str, find: Callable[[int], set[int]], shared_seconds: float = 0) -> dict[str, Any]:
-        seconds, answers = zip(*(timed(find, vertex) for vertex in sample), strict=True)
+    def row(
+        method: str, find: Callable[[int], set[int]], asked: list[int], shared_seconds: float = 0
+    ) -> dict[str, Any]:
+        seconds, answers = zip(*(timed(find, vertex) for vertex in asked), strict=True)
         return {
             "graph": name,
             "method": method,
-            "mean F1": mean(_f1(found, truth[v]) for v, found in zip(sample, answers, strict=True)),
+            "queries": len(asked),
+            "mean F1": mean(_f1(found, truth[v]) for v, found in zip(asked, answers, strict=True)),
             "median size": median(map(len, answers)),
             "median ms": 1000 * (shared_seconds + median(seconds)),
         }
 
     return [
-        row("related, in the database", lambda vertex: set(graph.related([vertex])["vertex"].tolist())),
-        row("Louvain, whole graph in memory", louvain.__getitem__, louvain_seconds),
-        row("greedy_source_expansion, in memory", expand),
+        row(
+            "related, in the database", lambda vertex: set(graph.related([vertex])["vertex"].tolist()), sample
+        ),
+        row("Louvain, whole graph in memory", louvain.__getitem__, sample, louvain_seconds),
+        row(
+            "greedy_source_expansion, in memory", expand, sample[: max(3, queries // 10)]
+        ),  # it takes seconds a query
     ]
 
 
