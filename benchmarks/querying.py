@@ -13,7 +13,7 @@ METHODS = {
     "iLocal": {"via": "skyline", "method": "local"},
     "iGlobal": {"via": "skyline", "method": "global"},
 }
-_TRUSS_LEVELS = [(1, 1), (5, 5), (10, 10), (20, 20), (25, 40)]
+_RUNS_BY_LEVEL = {(1, 1): 3, (10, 10): 5, (15, 15): 9, (20, 20): 25, (25, 40): 25}
 _RUNS = 3
 _QUERIES = 100
 
@@ -25,14 +25,14 @@ def run(bench: Bench) -> None:
         points = graph.skylines()
         hubs = {
             (kc, kf): points.query(f"kc >= {kc} and kf >= {kf}")["source"].mode()[0]
-            for kc, kf in _TRUSS_LEVELS
+            for kc, kf in _RUNS_BY_LEVEL
         }
         rows = [_trusses(graph, hub, level) for level, hub in hubs.items()]
-        table(f"Twitter's maximal trusses as a DataFrame, milliseconds (median of {_RUNS})", rows)
+        table("Twitter's maximal trusses as a DataFrame, median milliseconds", rows)
         members = sorted(set(points.query("kc >= 5 and kf >= 5")["source"]))
         rows = _communities(graph, random.Random(0).sample(members, _QUERIES))
         table(f"{_QUERIES} communities on Twitter at (5, 5), milliseconds", rows)
-        table(f"Whole commands, seconds (median of {_RUNS})", _commands(bench, hubs[_TRUSS_LEVELS[-1]]))
+        table(f"Whole commands, seconds (median of {_RUNS})", _commands(bench, hubs[max(hubs)]))
 
 
 def forget(graph: condtruss.Graph) -> None:
@@ -50,11 +50,12 @@ def _trusses(graph: condtruss.Graph, vertex: int, level: tuple[int, int]) -> dic
         return 1000 * seconds
 
     ways = (("skyline", False), ("summary", True), ("summary", False))
-    runs = [[milliseconds(via, cold=cold) for via, cold in ways] for _ in range(_RUNS)]
+    runs = [[milliseconds(via, cold=cold) for via, cold in ways] for _ in range(_RUNS_BY_LEVEL[level])]
     skyline, first, later = map(median, zip(*runs, strict=True))
     return {
         "level": str(level),
         "arcs": len(wanted),
+        "runs": len(runs),
         "via skyline": skyline,
         "via summary, first": first,
         "speed-up, first": skyline / first,

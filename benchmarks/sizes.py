@@ -5,7 +5,7 @@ from benchmarks.harness import Bench, check, table
 from condtruss.database.local.server import LocalServer
 
 MB = 10**6
-GRAPHS = ("Email", "EAT", "Slashdot", "Twitter")
+GRAPHS = ("Email", "EAT", "Slashdot", "NotreDame", "Twitter")
 
 
 def run(bench: Bench) -> None:

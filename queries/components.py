@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 from condtruss.loader.lookup import Key
 from condtruss.queries import via_skyline, via_summary
 from condtruss.queries.levels import Query
-from condtruss.queries.question import Level, Via
+from condtruss.queries.question import Level, Match, Via
+from condtruss.queries.snapshot import Snapshot
 from condtruss.queries.subgraph import Subgraph, no_arcs
 
 if TYPE_CHECKING:
@@ -33,11 +34,14 @@ class Component:
         return _BYTES_PER_COMPONENT + per_item + keys.memory_usage(deep=True)
 
 
+def search_truss(snapshot: Snapshot, keys: list[Key], level: Level, match: Match, via: Via) -> Subgraph:
+    return (via_summary if via == "summary" else via_skyline).maximal_truss(snapshot, keys, level, match)
+
+
 def fetch_truss(query: Query, level: Level, via: Via) -> Subgraph:
     if not query.may_reach(level):
         return no_arcs()
-    fetch = via_summary.maximal_truss if via == "summary" else via_skyline.maximal_truss
-    return fetch(query.snapshot, query.keys, level, query.match)
+    return search_truss(query.snapshot, query.keys, level, query.match, via)
 
 
 def shared_truss(query: Query, level: Level, via: Via) -> Component:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from condtruss.database.errors import NotFoundError
 from condtruss.loader.lookup import Key
-from condtruss.queries.components import fetch_truss, shared_truss
+from condtruss.queries.components import fetch_truss, search_truss, shared_truss
 from condtruss.queries.levels import Query
 from condtruss.queries.question import Level, Match, Via
 from condtruss.queries.snapshot import Snapshot
@@ -33,9 +33,16 @@ def find_truss(
 ) -> Found:
     """With `share` the arcs are kept in memory, for a run of queries that may have the same answer."""
     via = usable(snapshot, via)
+    truss = None
+    if level and match == "all" and not share:
+        # An answer proves that the vertices are spelled as stored, which saves looking them up.
+        truss = search_truss(snapshot, vertices, level, match, via)
+        if len(truss.keys):
+            return Found(vertices, level, match, truss, None, None, snapshot.stale, snapshot.index.revision)
     query = Query(snapshot, vertices, match)
     level = level or query.default_level()
-    truss = shared_truss(query, level, via).subgraph if share else fetch_truss(query, level, via)
+    if truss is None or query.keys != vertices:
+        truss = shared_truss(query, level, via).subgraph if share else fetch_truss(query, level, via)
     return Found.of(query, level, truss)
 
 

@@ -117,6 +117,7 @@ def test_what_an_answer_offers(things, tmp_path):
     ("ask", "message"),
     [
         (lambda graph: graph.truss("tial"), "no vertex 'tial'; did you mean 'tail'"),
+        (lambda graph: graph.truss(["a", "tial"], 0, 0), "no vertex 'tial'; did you mean 'tail'"),
         (lambda graph: graph.related("TAIL"), "did you mean 'tail'"),
         (lambda graph: graph.truss("a", kc=-1), "kc must be a whole number, 0 or more"),
         (lambda graph: graph.community("a", kf=1.5), "kf must be a whole number"),
@@ -146,6 +147,8 @@ def test_integer_ids_may_be_numbers_text_or_numpy_and_may_mix_with_text(things):
     for vertex in (7, "7", np.int32(7), np.array([7])):
         found = graph.community(vertex, np.int64(2), np.uint8(2))
         assert json.dumps([found.query, found.kc, found.vertices]) == f'[[7], 2, [7, {2**62}, "007", "x"]]'
+        assert json.dumps(graph.truss(vertex, 2, 2).query) == "[7]"
+        assert graph.truss([vertex, "x"], 2, 2).vertices == found.vertices
     assert graph.truss("007").query == ["007"]
 
 
