@@ -8,7 +8,7 @@ INSTALL_KEY := $(firstword $(shell { pwd; cat pyproject.toml constraints.txt; \
 	find $(PACKAGE_FOLDERS) -name __pycache__ -prune -o -type f -print | sort; } | cksum))
 FOR_USERS := .venv/installed-$(INSTALL_KEY)
 FOR_DEVELOPERS := $(FOR_USERS)-dev
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check \
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
 	--constraint constraints.txt --config-settings editable_mode=strict --editable
 
 .PHONY: help demo test test-slow lint benchmark constraints
@@ -21,7 +21,7 @@ demo: $(FOR_USERS) ## Index the standard library's import graph and query it
 	@echo "To get the condtruss command in this shell, run: . $(BIN)/activate" >&2
 
 test: $(FOR_DEVELOPERS) ## Run the tests, without the slow ones; ARGS goes to pytest
-	$(BIN)/python -m pytest -m "not slow" $(ARGS)
+	$(BIN)/python -m pytest -m "not slow" --numprocesses 2 --dist loadgroup $(ARGS)
 
 test-slow: $(FOR_DEVELOPERS) ## Run the slow tests
 	$(BIN)/python -m pytest -m slow $(ARGS)

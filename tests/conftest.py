@@ -19,6 +19,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if {"server", "local_server"} & set(getattr(item, "fixturenames", ())):
             item.add_marker(pytest.mark.database)
+            item.add_marker(pytest.mark.xdist_group("database"))  # one process, so one server
 
 
 @pytest.fixture(scope="session", autouse=True)
