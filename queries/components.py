@@ -35,7 +35,8 @@ class Component:
 
 
 def search_truss(snapshot: Snapshot, keys: list[Key], level: Level, match: Match, via: Via) -> Subgraph:
-    return (via_summary if via == "summary" else via_skyline).maximal_truss(snapshot, keys, level, match)
+    search = via_summary.maximal_truss if via == "summary" else via_skyline.maximal_truss
+    return search(snapshot, keys, level, match)
 
 
 def fetch_truss(query: Query, level: Level, via: Via) -> Subgraph:
