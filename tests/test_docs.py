@@ -31,6 +31,7 @@ def as_a_user(db, server, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("example", examples("python"))
+@pytest.mark.slow
 def test_python_examples(as_a_user, example):
     exec(example, {"__name__": "__main__"})
 

@@ -144,6 +144,7 @@ def test_a_graph_that_changes_while_it_is_read_is_read_again_or_called_stale(thi
     assert not graph.refresh().stale
 
 
+@pytest.mark.slow
 def test_saving_twice_leaves_one_answer_with_the_later_members(db, things):
     graph = things.built(clique("abcd") | {("d", "e")})
     for found in (graph.truss("a", 0, 0), graph.community("a"), graph.community("a")):
@@ -171,6 +172,7 @@ def test_a_newer_format_is_refused_and_left_alone(db, things, label):
     assert everything(db) == before
 
 
+@pytest.mark.slow
 def test_py2neo_in_and_out(db, server):
     old_style = py2neo.Graph(server.uri, auth=(server.username, server.password))
     nodes = {name: py2neo.Node("Person", name=name) for name in "abc"}

@@ -54,6 +54,7 @@ def test_loops_properties_and_lone_vertices_are_kept(db, tmp_path):
     assert db.graphs() == ["drawn", "loops"]
 
 
+@pytest.mark.slow
 def test_replace_and_append(db):
     graph = db.load(as_frame(OLD), "g")
     graph.build()

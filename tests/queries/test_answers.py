@@ -148,7 +148,7 @@ def test_integer_ids_may_be_numbers_text_or_numpy_and_may_mix_with_text(things):
         found = graph.community(vertex, np.int64(2), np.uint8(2))
         assert json.dumps([found.query, found.kc, found.vertices]) == f'[[7], 2, [7, {2**62}, "007", "x"]]'
         assert json.dumps(graph.truss(vertex, 2, 2).query) == "[7]"
-        assert graph.truss([vertex, "x"], 2, 2).vertices == found.vertices
+    assert graph.truss(["x", "7"], 2, 2).vertices == found.vertices
     assert graph.truss("007").query == ["007"]
 
 

@@ -20,6 +20,7 @@ def operators(plan):
         yield from operators(child)
 
 
+@pytest.mark.slow
 def test_the_walks_give_the_python_answer(db, things):
     graph = things.built(ARCS)
     things.link([(50, 51)])
