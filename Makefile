@@ -24,7 +24,7 @@ test: $(FOR_DEVELOPERS) ## Run the tests, without the slow ones; ARGS goes to py
 	$(BIN)/python -m pytest -m "not slow" --numprocesses 2 --dist loadgroup $(ARGS)
 
 test-slow: $(FOR_DEVELOPERS) ## Run the slow tests
-	$(BIN)/python -m pytest -m slow $(ARGS)
+	$(BIN)/python -m pytest -m slow --numprocesses 2 $(ARGS)
 
 lint: $(FOR_DEVELOPERS) ## Check style, formatting and types
 	$(BIN)/ruff check .

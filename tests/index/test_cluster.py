@@ -93,19 +93,22 @@ def test_real_graphs_by_address(client, data, name):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("killed", [1, 2])
-def test_workers_killed_midway(client, monkeypatch, killed):
-    """With both gone the graph is lost too, and is sent again to those that the nannies start."""
-    client.wait_for_workers(2)
+def test_workers_killed_midway(monkeypatch, killed):
+    """With both gone the graph is lost too, and is sent again to a new worker."""
     add = Points.add
-    victims = list(client.run(os.getpid).values())[:killed]
 
     def kill_and_add(points, level):
         while victims:
             psutil.Process(victims.pop()).kill()
+        workers.scale(3)  # a nanny does not always manage to restart its worker
         add(points, level)
 
     monkeypatch.setattr(Points, "add", kill_and_add)
-    assert found(MANY_LEVELS, scheduler=client) == naive.skylines(MANY_LEVELS)
+    with start(2) as workers, distributed.Client(workers, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=120)
+        victims = list(client.run(os.getpid).values())[:killed]
+        assert len(victims) == killed
+        assert found(MANY_LEVELS, scheduler=client) == naive.skylines(MANY_LEVELS)
     assert not victims
 
 
@@ -119,7 +122,6 @@ def test_a_worker_with_another_version(client):
 
         cluster.metadata = SimpleNamespace(version=lambda name: version) if version else metadata
 
-    client.wait_for_workers(2)
     address = min(client.nthreads())
     client.run(pretend, "0.0.1", workers=[address])
     try:
