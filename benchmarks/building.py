@@ -1,7 +1,5 @@
 """The whole build, with every expected answer checked through the database."""
 
-import shutil
-
 import condtruss
 from benchmarks import datasets
 from benchmarks.harness import Bench, check, table, timed
@@ -26,7 +24,6 @@ def check_answers(bench: Bench, graph: condtruss.Graph, name: str, via: str = "s
 
 
 def _measure(bench: Bench, name: str) -> dict:
-    shutil.rmtree(bench.scratch / name, ignore_errors=True)
     with bench.server(name) as (db, server):
         graph = db.load(bench.edges(name), name)
         server.stop()  # the slow case: Java has compiled nothing yet

@@ -19,13 +19,13 @@ from benchmarks.querying import METHODS, forget
 PLOT = Path(__file__).parents[1] / "docs" / "images" / "experiments.png"
 # The level of the other experiments, and the values that kc and kf run through.
 SETTINGS = {
-    "Email": ((2, 2), [0, 2, 4, 6, 8, 10]),
+    "Email": ((2, 2), [0, 3, 6, 10]),
     "EAT": ((1, 1), [0, 1, 2, 3]),
-    "Slashdot": ((2, 2), [0, 2, 4, 6, 8, 10]),
-    "Twitter": ((5, 5), [0, 2, 4, 6, 8, 10]),
+    "Slashdot": ((2, 2), [0, 3, 6, 10]),
+    "Twitter": ((5, 5), [0, 3, 6, 10]),
 }
 QUERY_SIZES = [1, 2, 4, 8]
-LOCAL_QUERIES, GLOBAL_QUERIES = 30, 3
+LOCAL_QUERIES, GLOBAL_QUERIES = 20, 3
 AXES = {
     "degree": "degree group (1: highest)",
     "kc": "kc, at kf = 0",
@@ -43,6 +43,7 @@ def run(bench: Bench) -> None:
                 point = {"graph": name, "axis": axis, "value": value}
                 rows += [point | timing for timing in _time_methods(graph, level, queries)]
     results = pd.DataFrame(rows)
+    results.to_csv(bench.scratch / "experiments.csv", index=False)
     _plot(results)
     for column in ("first", "later"):
         medians = results.pivot_table(column, "graph", "method", "median", sort=False).reset_index()

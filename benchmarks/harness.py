@@ -37,10 +37,12 @@ class Bench:
         return datasets.expected(self.data, name)
 
     @contextmanager
-    def server(self, home: str | None = None) -> Iterator[tuple[condtruss.Database, LocalServer]]:
-        """A local server with its default settings, alone on the machine. Without a home it starts empty."""
-        folder = self.scratch / (home or "empty")
-        if home is None:
+    def server(
+        self, home: str = "passing", *, empty: bool = True
+    ) -> Iterator[tuple[condtruss.Database, LocalServer]]:
+        """A local server with its default settings, alone on the machine."""
+        folder = self.scratch / home
+        if empty:
             shutil.rmtree(folder, ignore_errors=True)
         server = LocalServer(folder)
         try:
@@ -52,7 +54,7 @@ class Bench:
     @contextmanager
     def graph(self, name: str, *, staircases: bool = False) -> Iterator[condtruss.Graph]:
         """A real graph with its index, on a server of its own that later suites use again."""
-        with self.server(name) as (db, _):
+        with self.server(name, empty=False) as (db, _):
             graph = db.graph(name) if db.graphs() else db.load(self.edges(name), name)
             if graph.status().stale:
                 graph.build()

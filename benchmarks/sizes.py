@@ -15,7 +15,7 @@ def run(bench: Bench) -> None:
 
 
 def _measure(bench: Bench, name: str, empty: int) -> dict:
-    with bench.server() as (db, server):
+    with bench.server(name) as (db, server):
         graph = db.load(bench.edges(name), name)
         raw = _store_bytes(server) - empty
         server.start()
