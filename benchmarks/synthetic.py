@@ -23,6 +23,8 @@ GIB = 2**30
 _PAIRS_PER_VERTEX = 20
 _SHARE_WITHIN_GROUPS = 0.7
 _SHARE_RETURNED = 0.37
+_MEMBERS = """MATCH (s:Supernode) WHERE s.kc >= $level[0] AND s.kf >= $level[1]
+              MATCH (s)<-[:ENTERS]-(v) RETURN collect(DISTINCT v.key)"""
 
 
 def run(bench: Bench) -> None:
@@ -33,7 +35,9 @@ def run(bench: Bench) -> None:
             [bench.baseline, "time", file], capture_output=True, text=True, check=True
         ).stderr
         expected = {name: float(value) for name, value in re.findall(r"(\w+) ([\d.]+)", said)}
-        rows = []
+        sizes = ", ".join(
+            f"{int(expected[name]):,} {name}" for name in ("arcs", "triangles", "skyline_points")
+        )
         with bench.server() as (_, server):
             for phase in (_load, _build, _query):
                 with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as child:
@@ -42,11 +46,8 @@ def run(bench: Bench) -> None:
                     "Python peak GiB": peak / GIB,
                     "server peak GiB": _take_peak(server.status().pid) / GIB,
                 }
-                rows += [{"phase": name, "seconds": seconds, **memory} for name, seconds in times.items()]
-        sizes = ", ".join(
-            f"{int(expected[name]):,} {name}" for name in ("arcs", "triangles", "skyline_points")
-        )
-        table(f"Synthetic: {vertex_count:,} vertices, {sizes}; baseline {expected['seconds']:.1f} s", rows)
+                rows = [{"phase": name, "seconds": seconds, **memory} for name, seconds in times.items()]
+                table(f"Synthetic: {vertex_count:,} vertices, {sizes}", rows)
 
 
 def clustered_graph(vertex_count: int) -> pd.DataFrame:
@@ -98,7 +99,8 @@ def _query(db: condtruss.Database, file: Path, expected: dict) -> tuple:
     graph = db.graph("synthetic")
     vertex = db.driver.execute_query(graph.cypher("tightest")).records[0]["vertices"][0]
     truss_seconds, truss = timed(graph.truss, vertex, *LEVEL)
-    queries = random.Random(0).sample(truss.vertices, 100)
+    members = db.driver.execute_query(_MEMBERS, level=LEVEL).records[0][0]
+    queries = random.Random(0).sample(sorted(members), 100)
     times = [timed(graph.community, query, *LEVEL)[0] for query in queries]
 
     def verify() -> None:
