@@ -8,7 +8,7 @@ INSTALL_KEY := $(firstword $(shell { pwd; cat pyproject.toml constraints.txt; \
 	find $(PACKAGE_FOLDERS) -name __pycache__ -prune -o -type f -print | sort; } | cksum))
 FOR_USERS := .venv/installed-$(INSTALL_KEY)
 FOR_DEVELOPERS := $(FOR_USERS)-dev
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check \
 	--constraint constraints.txt --config-settings editable_mode=strict --editable
 
 .PHONY: help demo test test-slow lint benchmark constraints
