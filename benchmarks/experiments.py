@@ -43,7 +43,6 @@ def run(bench: Bench) -> None:
                 point = {"graph": name, "axis": axis, "value": value}
                 rows += [point | timing for timing in _time_methods(graph, level, queries)]
     results = pd.DataFrame(rows)
-    results.to_csv(bench.scratch / "experiments.csv", index=False)
     _plot(results)
     for column in ("first", "later"):
         medians = results.pivot_table(column, "graph", "method", "median", sort=False).reset_index()
