@@ -1,9 +1,12 @@
-"""Large writes as many transactions, which shrink when the server runs out of transaction memory."""
+"""Writes in transactions of a bounded size, which shrink when the server runs out of transaction memory."""
 
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import neo4j
 
 from condtruss.database.errors import TooLargeError
 from condtruss.database.terminal import progress
@@ -13,16 +16,39 @@ BATCH_ROWS = 10_000
 _THREADS = 2  # one transaction runs while another commits
 
 
-def write_rows(
-    writer: Writer,
-    statement: str,
-    count: int,
-    parameters: Callable[[slice], Mapping[str, Any]],
-    *,
-    description: str,
-    cost: int = 1,
-) -> None:
-    """Run the statement on rows 0 to count - 1, a slice at a time. One row weighs `cost` plain ones."""
+class Rows(NamedTuple):
+    """A statement to run on rows 0 to length - 1, given its parameters for any slice of them."""
+
+    statement: str
+    length: int
+    parameters: Callable[[slice], dict[str, Any]]
+    description: str
+    cost: int = 1  # what one row weighs against a plain relationship
+
+
+def write_rows(writer: Writer, *steps: Rows, **journal: Any) -> None:
+    """Write the steps in order, and note the entries in the journal no later than the first row.
+
+    Steps that fit one batch share a transaction, since a commit costs more than a few rows do.
+    """
+    needed = [rows for rows in steps if rows.length]
+
+    def write_together(transaction: neo4j.Transaction) -> None:
+        for rows in needed:
+            transaction.run(rows.statement, rows.parameters(slice(0, rows.length))).consume()
+
+    if 0 < sum(rows.length * rows.cost for rows in needed) <= BATCH_ROWS:
+        with suppress(TooLargeError):
+            return writer.commit(write_together, **journal)
+    if journal:
+        writer.record(**journal)
+    for rows in needed:
+        _write_in_batches(writer, rows)
+    return None
+
+
+def _write_in_batches(writer: Writer, rows: Rows) -> None:
+    statement, count, parameters, description, cost = rows
     size = max(1, BATCH_ROWS // cost)
     out_of_memory = threading.Event()
 

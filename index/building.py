@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import neo4j
 
+from condtruss.database.batches import write_rows
 from condtruss.database.writer import Writer
 from condtruss.index import rows
 from condtruss.index.contents import Contents
@@ -67,9 +68,10 @@ def rebuild(
     with watch.phase("write"):
         note_builds(writer, index.build, *([live.build] if live else []))
         # Visible since 0: a reader may catch the switch halfway, with this build and the last revision.
-        rows.create_rows(
-            writer, layout, layout.every_row(), payloads, contents.keys, build=index.build, since=0
+        created = rows.to_create(
+            layout, layout.every_row(), payloads, contents.keys, build=index.build, since=0
         )
+        write_rows(writer, *created)
         return Built(switch(writer, index, raw_change), contents, layout)
 
 

@@ -35,11 +35,15 @@ class Layout(NamedTuple):
     def every_row(self) -> dict[str, Int64s]:
         return {name: np.arange(len(table.identity)) for name, table in self._asdict().items()}
 
-    def rows_absent_from(self, other: "Layout") -> dict[str, Int64s]:
-        return {
-            name: np.flatnonzero(~pd.Index(table.identity).isin(getattr(other, name).identity))
-            for name, table in self._asdict().items()
-        }
+    def unshared_rows(self, other: "Layout") -> tuple[dict[str, Int64s], dict[str, Int64s]]:
+        """The rows that only this layout has, and those that only the other has."""
+        only_here, only_there = {}, {}
+        for name, here, there in zip(self._fields, self, other, strict=True):
+            # Few rows differ, and sorting finds them sooner than a hash table of all would.
+            unshared = np.setxor1d(here.identity, there.identity, assume_unique=True)
+            only_here[name] = np.flatnonzero(pd.Index(here.identity).isin(unshared))
+            only_there[name] = np.flatnonzero(pd.Index(there.identity).isin(unshared))
+        return only_here, only_there
 
     @property
     def digest(self) -> int:

@@ -2,10 +2,12 @@
 
 import dataclasses
 from collections.abc import Iterable
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
+from condtruss.database.batches import write_rows
 from condtruss.database.writer import Writer
 from condtruss.index import rows
 from condtruss.index.arrays import Arcs, Int64s
@@ -39,7 +41,8 @@ class Difference(NamedTuple):
 def difference(contents: Contents, reading: Reading | None, change: Change) -> Difference:
     """What takes the index to the raw graph as read (or as indexed, without a reading) after the change."""
     keys = list(contents.keys)
-    numbers = dict(zip(keys, range(len(keys)), strict=True))
+    named = set(chain(reading.keys if reading else (), *change.add, *change.remove))
+    numbers = {key: number for number, key in enumerate(keys) if key in named}
 
     def numbered(wanted: Iterable[Key]) -> Int64s:
         found = []
@@ -91,7 +94,7 @@ def revise(
     with watch.phase("summary"):
         contents = Contents(change.keys, repaired.arcs, repaired.skylines)
         layout, payloads = lay_out(contents.arcs, contents.skylines)
-        created, retired = layout.rows_absent_from(old.layout), old.layout.rows_absent_from(layout)
+        created, retired = layout.unshared_rows(old.layout)
         index = dataclasses.replace(
             index,
             revision=index.revision + 1,
@@ -101,15 +104,17 @@ def revise(
         )
     with watch.phase("write"):
         earlier_debris = writer.journal.get("revised")
-        writer.record(revised=True)
-        rows.retire_rows(writer, old.layout, retired, index)
-        rows.create_rows(
-            writer, layout, created, payloads, change.keys, build=index.build, since=index.revision
+        write_rows(
+            writer,
+            *rows.to_retire(old.layout, retired, index),
+            *rows.to_create(layout, created, payloads, change.keys, build=index.build, since=index.revision),
+            revised=True,
         )
+        # A commit of its own: readers can see one halfway, and must not meet the revision before its rows.
         index = switch(writer, index, raw_change)
     with watch.phase("sweep"):
         if not earlier_debris and await_readers(writer):
-            rows.delete_rows(writer, old.layout, retired, index)
+            write_rows(writer, *rows.to_delete(old.layout, retired, index))
             writer.journal["revised"] = None  # in memory is enough: the journal is about to be closed
     return Built(index, contents, layout), repaired.changed
 

@@ -8,7 +8,7 @@ and a retired row is deleted only when those readers are done.
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from condtruss.database.batches import drain, write_rows
+from condtruss.database.batches import Rows, drain
 from condtruss.database.statements import statements_of
 from condtruss.database.writer import Writer
 from condtruss.index.arrays import Int64s
@@ -25,8 +25,7 @@ _CYPHER = statements_of(__name__)
 _COSTS = {"supernodes": 2, "superedges": 3, "blocks": 10, "vertices": 4}
 
 
-def create_rows(
-    writer: Writer,
+def to_create(
     layout: "Layout",
     chosen: Chosen,
     payloads: "Payloads",
@@ -34,7 +33,7 @@ def create_rows(
     *,
     build: int,
     since: int,
-) -> None:
+) -> list[Rows]:
     ends = payloads.block_ends(chosen["blocks"])
     vertices = chosen["vertices"]
 
@@ -49,26 +48,25 @@ def create_rows(
             return {"key": [keys[n] for n in numbers], "entered": list(place), "places": places}
         return {}
 
-    for table in _COSTS:
-        statement = _CYPHER[f"create_{table}"]
-        _write(writer, "Writing", statement, layout, table, chosen, bulky, build=build, since=since)
+    return [
+        _rows("Writing", [f"create_{table}"], layout, table, chosen, bulky, build=build, since=since)
+        for table in _COSTS
+    ]
 
 
-def retire_rows(writer: Writer, layout: "Layout", chosen: Chosen, index: IndexRecord) -> None:
+def to_retire(layout: "Layout", chosen: Chosen, index: IndexRecord) -> list[Rows]:
     """Hide the rows from the index's revision on."""
-    for table in _COSTS:
-        statement = _CYPHER[f"find_{table}"] + _CYPHER["retire"]
-        _write(
-            writer, "Retiring", statement, layout, table, chosen, build=index.build, revision=index.revision
-        )
+    at = {"build": index.build, "revision": index.revision}
+    return [
+        _rows("Retiring", [f"find_{table}", "retire"], layout, table, chosen, None, **at) for table in _COSTS
+    ]
 
 
-def delete_rows(writer: Writer, layout: "Layout", chosen: Chosen, index: IndexRecord) -> None:
+def to_delete(layout: "Layout", chosen: Chosen, index: IndexRecord) -> list[Rows]:
     """Delete these retired rows, without searching the build for them."""
     at = {"build": index.build, "revision": index.revision, "limit": FOREVER}
-    for table in reversed(_COSTS):
-        statement = _CYPHER[f"find_{table}"] + _CYPHER["where_retired"] + _CYPHER[f"delete_{table}"]
-        _write(writer, "Deleting old", statement, layout, table, chosen, None, **at)
+    clauses = {table: [f"find_{table}", "where_retired", f"delete_{table}"] for table in reversed(_COSTS)}
+    return [_rows("Deleting old", clauses[table], layout, table, chosen, None, **at) for table in clauses]
 
 
 def undo_unpublished(writer: Writer, index: IndexRecord) -> None:
@@ -101,22 +99,20 @@ def _drain_table(writer: Writer, index: IndexRecord, table: str, *actions: str) 
     )
 
 
-def _write(
-    writer: Writer,
+def _rows(
     verb: str,
-    statement: str,
+    clauses: list[str],
     layout: "Layout",
     table: str,
     chosen: Chosen,
-    bulky: Callable[[str, slice], dict[str, Any]] | None = None,
+    bulky: Callable[[str, slice], dict[str, Any]] | None,
     **constants: int,
-) -> None:
+) -> Rows:
     positions, columns = chosen[table], getattr(layout, table).columns
 
     def parameters(rows: slice) -> dict[str, Any]:
         lists = {name: column[positions[rows]].tolist() for name, column in columns.items()}
         return {**lists, **(bulky(table, rows) if bulky else {}), **constants, "forever": FOREVER}
 
-    write_rows(
-        writer, statement, len(positions), parameters, description=f"{verb} {table}", cost=_COSTS[table]
-    )
+    statement = "".join(_CYPHER[name] for name in clauses)
+    return Rows(statement, len(positions), parameters, f"{verb} {table}", _COSTS[table])

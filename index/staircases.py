@@ -7,7 +7,7 @@ from typing import Any
 import neo4j
 import numpy as np
 
-from condtruss.database.batches import BATCH_ROWS, write_rows
+from condtruss.database.batches import BATCH_ROWS, Rows, write_rows
 from condtruss.database.connection import Connection
 from condtruss.database.errors import InputError, TooLargeError
 from condtruss.database.statements import checked_name, statements_of
@@ -64,9 +64,7 @@ def write_staircases(
             "staircases": {str(keys[source]): by_target for source, by_target in by_source.items()},
         }
 
-    write_rows(
-        writer, graph.fill(_CYPHER["write"]), len(chosen), parameters, description="Writing staircases"
-    )
+    write_rows(writer, Rows(graph.fill(_CYPHER["write"]), len(chosen), parameters, "Writing staircases"))
     index = dataclasses.replace(index, has_staircases=True)
     writer.commit(index.save)
     return index

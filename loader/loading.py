@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from condtruss.database.batches import write_rows
+from condtruss.database.batches import Rows, write_rows
 from condtruss.database.connection import Connection
 from condtruss.database.errors import InputError
 from condtruss.database.statements import statements_of
@@ -76,5 +76,8 @@ def _write(writer: Writer, edge_list: EdgeList, keys: np.ndarray) -> None:
             "properties": property_maps(edge_properties.iloc[chosen]),
         }
 
-    for name, count, rows in (("vertices", len(keys), vertex_rows), ("edges", len(order), edge_rows)):
-        write_rows(writer, staging.filled(writer, _CYPHER[name]), count, rows, description=f"Loading {name}")
+    write_rows(
+        writer,
+        Rows(staging.filled(writer, _CYPHER["vertices"]), len(keys), vertex_rows, "Loading vertices"),
+        Rows(staging.filled(writer, _CYPHER["edges"]), len(order), edge_rows, "Loading edges"),
+    )

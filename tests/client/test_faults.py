@@ -10,6 +10,7 @@ import psutil
 import pytest
 
 from condtruss import CondTrussError
+from condtruss.database import batches
 from condtruss.database.errors import BusyError
 from condtruss.database.writer import Writer, sole_writer
 from condtruss.index import building, maintenance
@@ -29,7 +30,9 @@ QUESTION = {"vertices": [0], "kc": 1, "kf": 1, "match": "all"}
 
 KILLED_AT = """
 import os, signal, sys, condtruss
+from condtruss.database import batches
 from condtruss.index import building, rows, updating
+batches.BATCH_ROWS = 100
 module, name = sys.argv[1].split(".")
 step = getattr(globals()[module], name)
 def step_then_die(*arguments, **options):
@@ -74,8 +77,8 @@ def stopped_short(monkeypatch, commits, work):
         ("updating.read_settled", False),
         ("building.decompose", False),
         ("building.lay_out", False),
-        ("rows._write", False),
-        ("rows.create_rows", False),
+        ("batches._write_in_batches", False),
+        ("building.write_rows", False),
         ("building.switch", True),
         ("rows.delete_build", True),
     ],
@@ -92,7 +95,9 @@ def test_the_builder_is_killed(db, things, spawn, phase, switched):
     assert_no_debris(db, graph)
 
 
-def test_an_update_stops_after_each_of_its_commits(db, things, monkeypatch):
+@pytest.mark.parametrize("batch_rows", [batches.BATCH_ROWS, 100], ids=["one batch", "several"])
+def test_an_update_stops_after_each_of_its_commits(db, things, monkeypatch, batch_rows):
+    monkeypatch.setattr(batches, "BATCH_ROWS", batch_rows)
     graph, outcomes = things.built(OLD), set()
     graph.write_skylines()
     for commits in count():

@@ -97,8 +97,9 @@ def test_one_more_arc_in_a_large_supernode_changes_one_block(monkeypatch):
     star = {(0, leaf) for leaf in range(1, 201)}
     before, after = Stored(as_arcs(star)), Stored(as_arcs(star | {(7, 0)}))
     assert len(before.blocks) == 16
-    changed = {table: len(rows) for table, rows in after.layout.rows_absent_from(before.layout).items()}
-    assert changed == {"supernodes": 0, "superedges": 0, "blocks": 1, "vertices": 0}
+    for unshared in after.layout.unshared_rows(before.layout):
+        changed = {table: len(rows) for table, rows in unshared.items()}
+        assert changed == {"supernodes": 0, "superedges": 0, "blocks": 1, "vertices": 0}
 
 
 @pytest.mark.parametrize(
