@@ -1,6 +1,6 @@
 """Real Neo4j servers for the tests, which never use the one in NEO4J_URI or the user's local one.
 
-TEST_NEO4J_VERSION chooses the release. TEST_NEO4J_HOME names a home whose server is reused and left running.
+TEST_NEO4J_VERSION chooses the release. TEST_NEO4J_HOME names a folder for servers to reuse and leave running.
 """
 
 import os
@@ -21,10 +21,11 @@ SMALL = {HEAP: "1g", PAGE_CACHE: "256m"}
 
 
 @pytest.fixture(scope="session")
-def server(tmp_path_factory):
+def server(tmp_path_factory, worker_id):
     """The Settings of the server that most tests share."""
     if kept_home := os.environ.get("TEST_NEO4J_HOME"):
-        yield LocalServer(Path(kept_home), version=VERSION, config=SMALL).start()
+        # One for each process, since every test wipes its database.
+        yield LocalServer(Path(kept_home, worker_id), version=VERSION, config=SMALL).start()
     elif docker_answers():
         with running_container() as settings:
             yield settings
