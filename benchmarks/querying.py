@@ -13,7 +13,7 @@ METHODS = {
     "iLocal": {"via": "skyline", "method": "local"},
     "iGlobal": {"via": "skyline", "method": "global"},
 }
-_RUNS_BY_LEVEL = {(1, 1): 3, (10, 10): 5, (15, 15): 9, (20, 20): 25, (25, 40): 25}
+_RUNS_BY_LEVEL = {(1, 1): 3, (5, 5): 3, (10, 10): 5, (15, 15): 9, (20, 20): 25, (25, 40): 25}
 _RUNS = 3
 _QUERIES = 100
 
