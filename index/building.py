@@ -17,11 +17,13 @@ from condtruss.index.layout import Layout, lay_out
 from condtruss.index.maintenance import note_builds
 from condtruss.index.record import IndexRecord
 from condtruss.index.report import Stopwatch
+from condtruss.loader.lookup import Key
 
 # Changes the raw graph within the switch, and returns by how much its nodes and relationships grew.
 RawChange: TypeAlias = Callable[[neo4j.Transaction], tuple[int, int]]
 
 _BUILD_BITS = 34  # Neo4j's record format keeps an integer this small in one slot
+_BYTES_PER_KEY = 170  # with its number, in a list and a dictionary
 
 
 class Resources(NamedTuple):
@@ -36,11 +38,17 @@ class Built(NamedTuple):
     record: IndexRecord
     contents: Contents
     layout: Layout
+    numbers: dict[Key | None, int]  # by key
+
+    @classmethod
+    def of(cls, record: IndexRecord, contents: Contents, layout: Layout) -> "Built":
+        return cls(record, contents, layout, {key: number for number, key in enumerate(contents.keys)})
 
     @property
     def nbytes(self) -> int:
         arrays = (*self.contents.arcs[1:], *self.contents.skylines)
-        return sum(array.nbytes for array in arrays) + self.layout.nbytes + 100 * len(self.contents.keys)
+        keys = _BYTES_PER_KEY * len(self.contents.keys)
+        return sum(array.nbytes for array in arrays) + self.layout.nbytes + keys
 
 
 def rebuild(
@@ -72,7 +80,7 @@ def rebuild(
             layout, layout.every_row(), payloads, contents.keys, build=index.build, since=0
         )
         write_rows(writer, *created)
-        return Built(switch(writer, index, raw_change), contents, layout)
+        return Built.of(switch(writer, index, raw_change), contents, layout)
 
 
 def measures(contents: Contents, layout: Layout) -> dict[str, Any]:

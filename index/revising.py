@@ -31,6 +31,7 @@ class Difference(NamedTuple):
     """Arcs to add to and remove from an index, in its numbering continued by any new vertices."""
 
     keys: list[Key | None]
+    numbers: dict[Key | None, int]
     added: Arcs
     removed: Arcs
 
@@ -38,25 +39,23 @@ class Difference(NamedTuple):
         return as_property(before + fingerprint(self.keys, self.added) - fingerprint(self.keys, self.removed))
 
 
-def difference(contents: Contents, reading: Reading | None, change: Change) -> Difference:
+def difference(old: Built, reading: Reading | None, change: Change) -> Difference:
     """What takes the index to the raw graph as read (or as indexed, without a reading) after the change."""
-    keys = list(contents.keys)
-    named = set(chain(reading.keys if reading else (), *change.add, *change.remove))
-    numbers = {key: number for number, key in enumerate(keys) if key in named}
+    (keys, arcs, _), numbers = old.contents, old.numbers
+    linked = chain(reading.keys if reading else (), *(pair for pair in change.add if pair[0] != pair[1]))
+    if new := dict.fromkeys(key for key in linked if key not in numbers):
+        # Copies, so that the cached index is still whole if the update fails.
+        numbers = numbers | {key: number for number, key in enumerate(new, len(keys))}
+        keys = [*keys, *new]
 
     def numbered(wanted: Iterable[Key]) -> Int64s:
-        found = []
-        for key in wanted:
-            found.append(numbers.setdefault(key, len(keys)))
-            if found[-1] == len(keys):
-                keys.append(key)
-        return np.array(found, np.int64)
+        return np.fromiter(map(numbers.__getitem__, wanted), np.int64)
 
     def packed(pairs: list[tuple[Key, Key]]) -> Int64s:
         ends = numbered(key for pair in pairs if pair[0] != pair[1] for key in pair)
         return ends[0::2] << 32 | ends[1::2]
 
-    indexed = raw = contents.arcs.sources.astype(np.int64) << 32 | contents.arcs.targets
+    indexed = raw = arcs.sources.astype(np.int64) << 32 | arcs.targets
     arrived = gone = indexed[:0]
     if reading:
         renumbered = numbered(reading.keys)
@@ -67,7 +66,7 @@ def difference(contents: Contents, reading: Reading | None, change: Change) -> D
     added = np.concatenate([arrived[~_among(arrived, remove)], add[~_among(add, indexed)]])
     removed = np.concatenate([gone[~_among(gone, add)], remove[_among(remove, indexed)]])
     return Difference(
-        keys, *(simple_arcs(len(keys), arcs >> 32, arcs & 0xFFFFFFFF) for arcs in (added, removed))
+        keys, numbers, *(simple_arcs(len(keys), ends >> 32, ends & 0xFFFFFFFF) for ends in (added, removed))
     )
 
 
@@ -116,7 +115,7 @@ def revise(
         if not earlier_debris and await_readers(writer):
             write_rows(writer, *rows.to_delete(old.layout, retired, index))
             writer.journal["revised"] = None  # in memory is enough: the journal is about to be closed
-    return Built(index, contents, layout), repaired.changed
+    return Built(index, contents, layout, change.numbers), repaired.changed
 
 
 def _among(values: Int64s, ascending: Int64s) -> np.ndarray:

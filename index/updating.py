@@ -97,12 +97,12 @@ class Updater:
         if built is None:
             with self.watch.phase("read"):
                 contents = read_contents(self._connection.read, index)
-                built = Built(index, contents, lay_out(contents.arcs, contents.skylines)[0])
+                built = Built.of(index, contents, lay_out(contents.arcs, contents.skylines)[0])
         return built._replace(record=index)
 
     def _catch_up(self, reading: Reading | None, change: Change) -> None:
         old = self._recall()
-        delta = difference(old.contents, reading, change)
+        delta = difference(old, reading, change)
         self._added, self._removed = len(delta.added.sources), len(delta.removed.sources)
         raw_change = partial(apply_to_raw_graph, graph=self._graph, change=change)
         index = old.record

@@ -139,3 +139,5 @@ def test_a_change_that_the_database_refuses_leaves_graph_and_index_as_they_were(
     finally:
         rows(db, "DROP CONSTRAINT one_code")
     assert everything(db) == before
+    assert graph.update(add=[(1, 9), (9, 8)]).method == "incremental"
+    assert_index_of(graph, clique(range(4)) | {(1, 9), (9, 8)})
