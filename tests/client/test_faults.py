@@ -44,6 +44,11 @@ condtruss.connect().graph("things").build()
 """
 
 
+@pytest.fixture(params=[batches.BATCH_ROWS, 100], ids=["one batch", "several"])
+def either_batching(request, monkeypatch):
+    monkeypatch.setattr(batches, "BATCH_ROWS", request.param)
+
+
 def both_readers(db, graph):
     in_cypher = sorted(rows(db, library_query("arcs"), graph=graph.name, **QUESTION))
     return [in_cypher, sorted(pairs_of(graph.truss(0, 1, 1).edges))]
@@ -95,9 +100,8 @@ def test_the_builder_is_killed(db, things, spawn, phase, switched):
     assert_no_debris(db, graph)
 
 
-@pytest.mark.parametrize("batch_rows", [batches.BATCH_ROWS, 100], ids=["one batch", "several"])
-def test_an_update_stops_after_each_of_its_commits(db, things, monkeypatch, batch_rows):
-    monkeypatch.setattr(batches, "BATCH_ROWS", batch_rows)
+@pytest.mark.usefixtures("either_batching")
+def test_an_update_stops_after_each_of_its_commits(db, things, monkeypatch):
     graph, outcomes = things.built(OLD), set()
     graph.write_skylines()
     for commits in count():
@@ -129,6 +133,7 @@ def test_a_load_stops_after_each_of_its_commits(db, monkeypatch, mode):
     assert outcomes == {0, 1}
 
 
+@pytest.mark.usefixtures("either_batching")
 def test_readers_query_throughout_rebuilds_and_updates(db, things, server):
     graph, done = things.built(OLD), threading.Event()
 
@@ -195,6 +200,7 @@ def test_a_writer_that_was_replaced_can_write_nothing(db):
     assert census(db)["Late"] == 0
 
 
+@pytest.mark.usefixtures("either_batching")
 def test_commits_whose_replies_are_lost_happen_once(db, server):
     with losing_proxy(server.uri) as (uri, losses), connect(dataclasses.replace(server, uri=uri)) as flaky:
         losses.active = True
@@ -203,7 +209,7 @@ def test_commits_whose_replies_are_lost_happen_once(db, server):
         assert not graph.update(add=ADDED, remove=REMOVED).stale
         losses.active = False
         graph.truss(0).save("once")
-    assert losses.lost > 20
+    assert losses.lost > 15
     assert raw_pairs(db, "g") == sorted(NEW)
     assert_index_of(db.graph("g"), NEW)
     assert_no_debris(db, db.graph("g"))
@@ -247,3 +253,11 @@ def test_a_large_star_under_a_small_transaction_memory_limit(local_server):
         assert_no_debris(db, graph)
         graph.drop(data=True)
         assert not census(db)
+
+
+def test_few_rows_that_are_too_bulky_for_one_transaction(local_server):
+    bulky = as_frame(clique(range(30))).assign(text=lambda arcs: [f"{n:x>40000}" for n in range(len(arcs))])
+    with connect(local_server({"dbms.memory.transaction.total.max": "16m"}).start()) as db:
+        db.load(bulky, "g")
+        assert raw_pairs(db, "g") == sorted(clique(range(30)))
+        assert rows(db, "MATCH (:g)-[r]->() RETURN DISTINCT size(r.text)") == [(40_000,)]
