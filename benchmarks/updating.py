@@ -9,6 +9,7 @@ from benchmarks import datasets
 from benchmarks.harness import Bench, check, table, timed
 
 ROUNDS = {1: 8, 100: 3, 10_000: 1}
+REBUILDS = 3
 
 
 def run(bench: Bench) -> None:
@@ -54,7 +55,8 @@ def _measure(bench: Bench, name: str, graph: condtruss.Graph, edges: pd.DataFram
             }
         )
     # Last, when the server has warmed up and a rebuild is at its quickest.
-    rebuild, cold_rebuild = timed(graph.build)[0], bench.command_seconds(name, "build", name)
+    rebuild = median(timed(graph.build)[0] for _ in range(REBUILDS))
+    cold_rebuild = bench.command_seconds(name, "build", name)
     for row in rows:
         row |= {"rebuild": rebuild, "speed-up": rebuild / row.pop("both")}
         row |= {"cold rebuild": cold_rebuild, "cold speed-up": cold_rebuild / row["cold"]}
