@@ -43,8 +43,10 @@ MATCH (b:Supernode {build: $build, id: $second[i]})
 UNWIND [(a)-[r:SUPEREDGE]->(b) | r] AS row
 
 //: find_blocks
+// Grouped, so that a supernode's many blocks are not searched again for each part.
 UNWIND range(0, size($id) - 1) AS i
-MATCH (:Supernode {build: $build, id: $id[i]})-[row:HAS_MEMBERS {from_kc: $from_kc[i]}]->({part: $part[i]})
+WITH $id[i] AS id, $from_kc[i] AS from_kc, collect($part[i]) AS parts
+MATCH (:Supernode {build: $build, id: id})-[row:HAS_MEMBERS {from_kc: from_kc}]->(block) WHERE block.part IN parts
 
 //: find_vertices
 UNWIND $number AS number
