@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeAlias
 
 from condtruss.index.record import IndexRecord
 
-Method: TypeAlias = Literal["rebuild", "incremental", "unchanged"]
+Method: TypeAlias = Literal["rebuild", "recompute", "incremental", "unchanged"]
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,12 @@ class Report:
     seconds: dict[str, float]  # by phase
 
     def headline(self) -> str:
-        how = {"rebuild": "Built afresh", "incremental": "Updated in place", "unchanged": "Nothing to change"}
+        how = {
+            "rebuild": "Built afresh",
+            "recompute": "Recomputed, and updated in place",
+            "incremental": "Updated in place",
+            "unchanged": "Nothing to change",
+        }
         change = (
             f" (arcs added: {self.added:,}, removed: {self.removed:,})" if self.added or self.removed else ""
         )

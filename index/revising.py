@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Iterable
+from functools import partial
 from itertools import chain
 from typing import NamedTuple
 
@@ -11,20 +12,23 @@ from condtruss.database.batches import write_rows
 from condtruss.database.writer import Writer
 from condtruss.index import rows
 from condtruss.index.arrays import Arcs, Int64s
-from condtruss.index.building import Built, RawChange, measures, switch
+from condtruss.index.building import Built, RawChange, Resources, measures, switch
 from condtruss.index.contents import Contents
+from condtruss.index.decomposition.decompose import decompose
 from condtruss.index.frames import simple_arcs
 from condtruss.index.freshness import Reading, fingerprint
 from condtruss.index.hashing import as_property
 from condtruss.index.layout import lay_out
 from condtruss.index.maintenance import await_readers
 from condtruss.index.record import IndexRecord
-from condtruss.index.repair.repair import repair
-from condtruss.index.report import Stopwatch
+from condtruss.index.repair.repair import Repaired, recompute, repair
+from condtruss.index.report import Method, Stopwatch
 from condtruss.loader.changing import Change
 from condtruss.loader.lookup import Key
 
 _SPARE_NUMBERS = 1000
+# Past this share of the arcs, replacing all rows is about as quick. Dense graphs get there sooner.
+_MOST_CHANGED_SHARE = 0.05
 
 
 class Difference(NamedTuple):
@@ -70,26 +74,32 @@ def difference(old: Built, reading: Reading | None, change: Change) -> Differenc
     )
 
 
+def skylines_after(old: Built, change: Difference, resources: Resources) -> tuple[Method, Repaired] | None:
+    """The skylines for a revision and how they were found, or None if a rebuild is the better way."""
+    if old.layout.digest != old.record.layout:  # the stored rows are not the ones this code would derive
+        return None
+    if len(change.keys) > 2 * old.record.vertices + _SPARE_NUMBERS:  # mostly new or vanished vertices
+        return None
+    (_, arcs, skylines), added, removed = old.contents, change.added, change.removed
+    if repaired := repair(arcs, skylines, added=added, removed=removed, threads=resources.threads):
+        return "incremental", repaired
+    if len(added.sources) + len(removed.sources) > _MOST_CHANGED_SHARE * len(arcs.sources):
+        return None
+    # Writing takes most of a rebuild's time, so it pays to keep the rows even if no skyline can be kept.
+    afresh = partial(decompose, **resources._asdict())
+    return "recompute", recompute(arcs, skylines, added=added, removed=removed, decompose=afresh)
+
+
 def revise(
     writer: Writer,
     old: Built,
     index: IndexRecord,
     change: Difference,
+    repaired: Repaired,
     raw_change: RawChange | None,
-    threads: int | None,
     watch: Stopwatch,
-) -> tuple[Built, Int64s] | None:
-    """The revised index and the arcs whose skyline changed, or None if a rebuild is the better way.
-
-    `index` is the old record with the raw graph's counts brought up to date.
-    """
-    if len(change.keys) > 2 * index.vertices + _SPARE_NUMBERS:  # mostly new or vanished vertices
-        return None
-    with watch.phase("skylines"):
-        _, arcs, skylines = old.contents
-        repaired = repair(arcs, skylines, added=change.added, removed=change.removed, threads=threads)
-    if repaired is None:
-        return None
+) -> Built:
+    """`index` is the old record with the raw graph's counts brought up to date."""
     with watch.phase("summary"):
         contents = Contents(change.keys, repaired.arcs, repaired.skylines)
         layout, payloads = lay_out(contents.arcs, contents.skylines)
@@ -115,7 +125,7 @@ def revise(
         if not earlier_debris and await_readers(writer):
             write_rows(writer, *rows.to_delete(old.layout, retired, index))
             writer.journal["revised"] = None  # in memory is enough: the journal is about to be closed
-    return Built(index, contents, layout, change.numbers), repaired.changed
+    return Built(index, contents, layout, change.numbers)
 
 
 def _among(values: Int64s, ascending: Int64s) -> np.ndarray:

@@ -21,7 +21,7 @@ from condtruss.index.maintenance import maintaining
 from condtruss.index.record import describe, is_stale, required
 from condtruss.index.repair.repair import apply_change
 from condtruss.index.report import Method, Report, Stopwatch, index_counts
-from condtruss.index.revising import difference, revise
+from condtruss.index.revising import difference, revise, skylines_after
 from condtruss.index.staircases import lacks_staircases, reserve_property, write_staircases
 from condtruss.loader.changing import Change, apply_to_raw_graph, plan_change
 from condtruss.loader.export import Relationships
@@ -115,14 +115,12 @@ class Updater:
             return self._keep(
                 old._replace(record=switch(self._writer, index, raw_change)), had_all_staircases
             )
-        # Another digest means that the stored rows are not the ones this code would derive.
-        if old.layout.digest == index.layout and (
-            revised := revise(
-                self._writer, old, index, delta, raw_change, self._resources.threads, self.watch
-            )
-        ):
-            self._method = "incremental"
-            return self._keep(revised[0], had_all_staircases, revised[1])
+        with self.watch.phase("skylines"):
+            found = skylines_after(old, delta, self._resources)
+        if found:
+            self._method, repaired = found
+            revised = revise(self._writer, old, index, delta, repaired, raw_change, self.watch)
+            return self._keep(revised, had_all_staircases, repaired.changed)
         arcs = apply_change(old.contents.arcs, added=delta.added, removed=delta.removed)
         keys, arcs = by_descending_degree(Relationships(delta.keys, arcs.sources, arcs.targets))  # type: ignore[arg-type]
         fingerprint = delta.fingerprint_after(index.fingerprint)

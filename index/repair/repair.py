@@ -5,6 +5,7 @@ is in no truss. Removed arcs are peeled out (`falling`), added arcs are raised i
 that moved are spliced into a copy of the rest.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from condtruss.index.repair.region import WORK_LEFT, Region, exhausted, moved_sk
 from condtruss.index.repair.rising import raise_heights
 from condtruss.index.repair.splice import apply_change
 
-__all__ = ["Repaired", "apply_change", "repair"]
+__all__ = ["Repaired", "apply_change", "recompute", "repair"]
 
 _SAMPLE_SIZE = 64
 # Changed arcs share much of their work: n times as many cost about n to this power as much.
@@ -49,9 +50,7 @@ def repair(
     budget -= work.PER_CHANGED_ARC * (len(added.sources) + len(removed.sources))
     if budget < 0:
         return None
-    places = splice.locate(arcs, added)
-    union, before = splice.insert_arcs(arcs, places, added), splice.insert_empty_skylines(skylines, places)
-    arrivals, departures = places + np.arange(len(places)), splice.locate(union, removed)
+    union, before, arrivals, departures = _unite(arcs, skylines, added, removed)
     region = _apply_sample_first(region_of(union, before, budget), arrivals, departures)
     if exhausted(region):
         return None
@@ -62,6 +61,25 @@ def repair(
         splice.replace_skylines(before, moved, after),
         changed - np.searchsorted(departures, changed),
     )
+
+
+def recompute(
+    arcs: Arcs, skylines: Skylines, *, added: Arcs, removed: Arcs, decompose: Callable[[Arcs], Skylines]
+) -> Repaired:
+    """What `repair` returns, by decomposing the changed graph afresh."""
+    union, before, _, departures = _unite(arcs, skylines, added, removed)
+    changed_graph = splice.drop_arcs(union, departures)
+    after, kept = decompose(changed_graph), np.delete(np.arange(len(union.sources)), departures)
+    return Repaired(changed_graph, after, np.flatnonzero(splice.differing(before, kept, after)))
+
+
+def _unite(
+    arcs: Arcs, skylines: Skylines, added: Arcs, removed: Arcs
+) -> tuple[Arcs, Skylines, Int64s, Int64s]:
+    """The union, its skylines before the change, and where in it the added and the removed arcs are."""
+    places = splice.locate(arcs, added)
+    union, before = splice.insert_arcs(arcs, places, added), splice.insert_empty_skylines(skylines, places)
+    return union, before, places + np.arange(len(places)), splice.locate(union, removed)
 
 
 def _apply_sample_first(region: Region, arrivals: Int64s, departures: Int64s) -> Region:

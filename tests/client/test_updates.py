@@ -89,6 +89,20 @@ def test_a_small_change_leaves_the_other_rows_as_they_are(db, things):
     assert sorted(row[1][0] for row in before if row not in after) == ["HAS_MEMBERS", "MemberBlock"]
 
 
+def test_a_small_change_that_is_too_hard_to_repair_keeps_the_build(db, things, monkeypatch):
+    arcs = clique(range(7)) | clique(range(6, 12))
+    graph = things.built(arcs)
+    graph.write_skylines()
+    build = one(db, live := "MATCH (index:TrussIndex) RETURN index.build")
+    monkeypatch.setattr(revising, "repair", lambda *_, **__: None)
+    report = graph.update(add=[(0, 20), (20, 1)], remove=[(2, 3)])
+    assert (report.method, report.stale, one(db, live)) == ("recompute", False, build)
+    assert_index_of(graph, arcs := arcs - {(2, 3)} | {(0, 20), (20, 1)})
+    assert things.staircases() == {arc: staircase(skyline) for arc, skyline in naive.skylines(arcs).items()}
+    assert_no_debris(db, graph)
+    assert not graph.status(verify=True).stale
+
+
 def test_a_change_too_large_to_repair_rebuilds(db, things, monkeypatch):
     graph = things.built(clique(range(4)))
     monkeypatch.setattr(revising, "repair", lambda *_, **__: None)

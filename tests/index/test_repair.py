@@ -11,7 +11,7 @@ from benchmarks.datasets import FILES
 from condtruss.index.arrays import Skylines
 from condtruss.index.decomposition.decompose import decompose
 from condtruss.index.repair import region
-from condtruss.index.repair.repair import apply_change, repair
+from condtruss.index.repair.repair import apply_change, recompute, repair
 from tests import naive
 from tests.graphs import as_arcs, clique, clustered, digraphs, skylines_by_arc
 
@@ -57,6 +57,15 @@ class Repairing:
         assert_same(repaired.skylines, as_skylines(by_arc))
         changed = [place for place, arc in enumerate(sorted(pairs)) if by_arc[arc] != self.by_arc.get(arc)]
         assert repaired.changed.tolist() == changed
+        afresh = recompute(
+            self.arcs,
+            self.skylines,
+            added=as_arcs(add),
+            removed=as_arcs(remove),
+            decompose=lambda _: as_skylines(by_arc),
+        )
+        assert_same(afresh.arcs, arcs)
+        assert afresh.changed.tolist() == changed
         self.arcs, self.skylines, self.by_arc = repaired.arcs, repaired.skylines, by_arc
         return changed
 
