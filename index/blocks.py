@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from condtruss.index import hashing
-from condtruss.index.arrays import Bytes, Int16s, Int32s, Int64s
+from condtruss.index.arrays import Bytes, Indices, Int16s, Int32s, Int64s
 from condtruss.index.compiler import inlined, kernel
 from condtruss.index.points import Points
 from condtruss.index.summary import Summary
@@ -28,7 +28,7 @@ class Blocks(NamedTuple):
     contents: hashing.Hashes  # the sum of the arcs' hashes
 
 
-def group_into_blocks(points: Points, summary: Summary) -> tuple[Blocks, Int32s]:
+def group_into_blocks(points: Points, summary: Summary) -> tuple[Blocks, Indices]:
     """The blocks, and each point's block. Takes over the summary's supernode_of_point."""
     # Group first_group[supernode] + from_kc, since from_kc runs from 0 to the supernode's kc.
     first_group = np.concatenate([[0], np.cumsum(summary.supernodes.kc.astype(np.int64) + 1)])
@@ -58,7 +58,7 @@ def group_into_blocks(points: Points, summary: Summary) -> tuple[Blocks, Int32s]
     return blocks, block_of_point
 
 
-def pack_blocks(points: Points, block_of_point: Int32s, blocks: Blocks, chosen: Int64s) -> list[bytes]:
+def pack_blocks(points: Points, block_of_point: Indices, blocks: Blocks, chosen: Int64s) -> list[bytes]:
     """Each chosen block as source, target, source, target, ..., big-endian in the block's width."""
     lengths = 2 * blocks.arcs[chosen].astype(np.int64) * blocks.width[chosen]
     ends = np.cumsum(lengths)
@@ -73,15 +73,15 @@ def pack_blocks(points: Points, block_of_point: Int32s, blocks: Blocks, chosen: 
 
 
 @kernel
-def _count_groups(points: Points, supernode_of_point: Int32s, first_group: Int64s, sizes: Int64s) -> None:
+def _count_groups(points: Points, supernode_of_point: Indices, first_group: Int64s, sizes: Int64s) -> None:
     for point, row in enumerate(points.rows):
-        sizes[first_group[supernode_of_point[point]] + row["from_kc"]] += 1
+        sizes[np.uint64(first_group[supernode_of_point[point]] + row["from_kc"])] += 1
 
 
 @kernel
 def _assign(
     points: Points,
-    owner: Int32s,
+    owner: Indices,
     first_group: Int64s,
     first_block: Int64s,
     part_mask: Int64s,
@@ -91,16 +91,16 @@ def _assign(
 ) -> None:
     """Turn each point's owner from its supernode into its block, and tally the blocks."""
     for point, row in enumerate(points.rows):
-        group = first_group[owner[point]] + row["from_kc"]
+        group = np.uint64(first_group[owner[point]] + row["from_kc"])
         arc_hash = _scramble(np.uint64(row["source"]) << np.uint64(32) | np.uint64(row["target"]))
-        block = owner[point] = first_block[group] + (np.int64(arc_hash) & part_mask[group])
+        block = owner[point] = np.uint32(first_block[group] + (np.int64(arc_hash) & part_mask[group]))
         arcs[block] += 1
         highest[block] = max(highest[block], row["source"], row["target"])
         contents[block] += arc_hash
 
 
 @kernel
-def _pack(points: Points, block_of_point: Int32s, widths: Int32s, cursor: Int64s, packed: Bytes) -> None:
+def _pack(points: Points, block_of_point: Indices, widths: Int32s, cursor: Int64s, packed: Bytes) -> None:
     for point, row in enumerate(points.rows):
         block = block_of_point[point]
         if cursor[block] >= 0:

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from condtruss.index.arrays import Int16s, Int32s, Int64s
-from condtruss.index.compiler import inlined, kernel
+from condtruss.index.arrays import Indices, Int16s, Int32s, Int64s
+from condtruss.index.compiler import inlined, step, uncounted_kernel
 from condtruss.index.points import Points
 
 NONE = -1
@@ -41,7 +41,7 @@ class Summary(NamedTuple):
     supernodes: Supernodes
     superedges: Pairs
     entries: Pairs  # a vertex, and a supernode on its own skyline
-    supernode_of_point: Int32s
+    supernode_of_point: Indices
 
 
 class _Chains(NamedTuple):
@@ -62,7 +62,7 @@ class _Level(NamedTuple):
     """What one level's points touch. A piece is a fresh vertex or a part, numbered as it is met."""
 
     rank_of_vertex: Int32s  # the level at which piece_of_vertex was set
-    piece_of_vertex: Int32s
+    piece_of_vertex: Indices
     rank_of_part: Int32s
     piece_of_part: Int32s
     vertex: Int32s  # by piece: the vertex through which it was met
@@ -86,12 +86,12 @@ def summarize(vertex_count: int, points: Points) -> Summary:
         Supernodes(np.empty(most, np.int16), np.empty(most, np.int16), numbers(most)),
         superedges.pairs,
         Pairs(np.zeros(1, np.int64), numbers(2 * most), numbers(2 * most)),
-        numbers(most),
+        np.empty(most, np.uint32),
     )
     parts = _Parts(np.full(vertex_count, NONE, np.int32), numbers(most), numbers(most))
     level = _Level(
         np.full(vertex_count, NONE, np.int32),
-        numbers(vertex_count),
+        np.empty(vertex_count, np.uint32),
         numbers(most),
         numbers(most),
         *(numbers(vertex_count) for _ in range(3)),
@@ -109,7 +109,7 @@ def _trimmed(pairs: Pairs) -> Pairs:
     return Pairs(pairs.length, pairs.first[: pairs.length[0]], pairs.second[: pairs.length[0]])
 
 
-@kernel
+@uncounted_kernel
 def _sweep(
     points: Points, summary: Summary, parts: _Parts, level: _Level, superedges: _Chains, waiting: _Chains
 ) -> int:
@@ -127,12 +127,13 @@ def _sweep(
             if points.starts[rank] < points.starts[rank + 1]:
                 pieces = _join_pieces(points, rank, kf, summary, parts, level)
                 count = _add_supernodes(count, kc, kf, pieces, summary, parts, level, superedges, waiting)
-                for point in range(points.starts[rank], points.starts[rank + 1]):
-                    summary.supernode_of_point[point] = level.supernode[summary.supernode_of_point[point]]
+                owners = summary.supernode_of_point[points.starts[rank] : points.starts[rank + 1]]
+                for point in range(len(owners)):
+                    owners[point] = level.supernode[owners[point]]
     return count
 
 
-@kernel
+@step
 def _join_parts(parts: _Parts, superedges: _Chains, waiting: _Chains, kf: int) -> None:
     """Follow the superedges that become valid at kf, then add the waiting ones that are needed."""
     pair = superedges.head[kf]
@@ -146,14 +147,15 @@ def _join_parts(parts: _Parts, superedges: _Chains, waiting: _Chains, kf: int) -
             _chain(superedges, kf, waiting.pairs.first[pair], waiting.pairs.second[pair])
 
 
-@kernel
+@step
 def _join_pieces(points: Points, rank: int, kf: int, summary: Summary, parts: _Parts, level: _Level) -> int:
     """Unite the pieces along the level's points, leave each point's piece in its place, and count them."""
     rank_of_vertex, piece_of_vertex, rank_of_part, piece_of_part, met_through, parent, made = level
-    rows, piece_of_point = points.rows, summary.supernode_of_point
+    first, last = points.starts[rank], points.starts[rank + 1]
+    rows, piece_of_point = points.rows[first:last], summary.supernode_of_point[first:last]
     tops, part_parent, supernode_kf = parts.top, parts.parent, summary.supernodes.kf
     pieces = 0
-    for point in range(points.starts[rank], points.starts[rank + 1]):
+    for point in range(len(rows)):
         source, target = rows[point]["source"], rows[point]["target"]
         for vertex in (source, target):
             if rank_of_vertex[vertex] == rank:
@@ -176,7 +178,7 @@ def _join_pieces(points: Points, rank: int, kf: int, summary: Summary, parts: _P
     return pieces
 
 
-@kernel
+@step
 def _add_supernodes(
     count: int,
     kc: int,

@@ -4,16 +4,12 @@ The arcs must be sorted by source and then target. Only the transposition reads 
 out-arcs and in-arcs are merged into one sorted list of links when it is first asked for.
 """
 
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from condtruss.index.arrays import Arcs, Int32s, Int64s
+from condtruss.index.arrays import Arcs, Indices, Int32s, Int64s
 from condtruss.index.compiler import inlined, kernel, step
-
-# Indexing by these needs no check for negative numbers.
-Indices: TypeAlias = NDArray[np.uint32]
 
 NO_ARC = -1
 _LINKS_USED, _MARKED = range(2)

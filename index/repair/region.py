@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from condtruss.index.arrays import Arcs, Flags, Int16s, Int32s, Int64s, Skylines
+from condtruss.index.arrays import Arcs, Flags, Indices, Int16s, Int32s, Int64s, Skylines
 from condtruss.index.compiler import inlined, step, uncounted_kernel
 from condtruss.index.repair import work
-from condtruss.index.repair.adjacency import NO_ARC, Adjacency, Indices, adjacency_of, intersect
+from condtruss.index.repair.adjacency import NO_ARC, Adjacency, adjacency_of, intersect
 from condtruss.index.repair.splice import locate
 
 WORK_LEFT, SLOTS_USED, _WEDGES_LISTED, _WEDGES_FORGOTTEN = range(4)

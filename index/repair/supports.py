@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from condtruss.index.arrays import Bytes, Int16s, Int32s, Int64s
+from condtruss.index.arrays import Bytes, Indices, Int16s, Int32s, Int64s
 from condtruss.index.compiler import inlined, step
-from condtruss.index.repair.adjacency import Indices
 from condtruss.index.repair.region import Region
 
 _CYCLE, _FLOW = 1, 2
