@@ -27,8 +27,7 @@ def run(bench: Bench) -> None:
 
 def _measure(bench: Bench, name: str, graph: condtruss.Graph, edges: pd.DataFrame) -> list[dict]:
     arcs = edges.query("source != target")
-    for option in ("remove", "add"):  # compiles the kernels and plans the statements
-        graph.update(**{option: arcs.sample(20, random_state=99)})
+    _warm_up(graph, arcs)
     rows = []
     for size, rounds in ROUNDS.items():
         graph.update()  # reads the index back in, as a running process has it
@@ -55,12 +54,21 @@ def _measure(bench: Bench, name: str, graph: condtruss.Graph, edges: pd.DataFram
             }
         )
     # Last, when the server has warmed up and a rebuild is at its quickest.
-    rebuild = median(timed(graph.build)[0] for _ in range(REBUILDS))
+    rebuild = min(timed(graph.build)[0] for _ in range(REBUILDS))
     cold_rebuild = bench.command_seconds(name, "build", name)
     for row in rows:
         row |= {"rebuild": rebuild, "speed-up": rebuild / row.pop("both")}
         row |= {"cold rebuild": cold_rebuild, "cold speed-up": cold_rebuild / row["cold"]}
     return rows
+
+
+def _warm_up(graph: condtruss.Graph, arcs: pd.DataFrame) -> None:
+    """Both sides speed up while kernels compile, statements are planned and the JVM optimises."""
+    for _ in range(REBUILDS):
+        graph.build()
+    for seed in range(100, 105):  # other arcs than those that are timed
+        for option in ("remove", "add"):
+            graph.update(**{option: arcs.sample(20, random_state=seed)})
 
 
 def _check_skylines(graph: condtruss.Graph, arcs: pd.DataFrame) -> None:
