@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 Int16s: TypeAlias = NDArray[np.int16]
 Int32s: TypeAlias = NDArray[np.int32]
 Int64s: TypeAlias = NDArray[np.int64]
-Indices: TypeAlias = NDArray[np.uint32]  # indexing by these needs no check for negative numbers
+UInt32s: TypeAlias = NDArray[np.uint32]  # indexing by these needs no check for negative numbers
 Bytes: TypeAlias = NDArray[np.uint8]
 Flags: TypeAlias = NDArray[np.bool_]
 

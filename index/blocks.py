@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from condtruss.index import hashing
-from condtruss.index.arrays import Bytes, Indices, Int16s, Int32s, Int64s
+from condtruss.index.arrays import Bytes, Int16s, Int32s, Int64s, UInt32s
 from condtruss.index.compiler import inlined, kernel
 from condtruss.index.points import Points
 from condtruss.index.summary import Summary
@@ -28,7 +28,7 @@ class Blocks(NamedTuple):
     contents: hashing.Hashes  # the sum of the arcs' hashes
 
 
-def group_into_blocks(points: Points, summary: Summary) -> tuple[Blocks, Indices]:
+def group_into_blocks(points: Points, summary: Summary) -> tuple[Blocks, UInt32s]:
     """The blocks, and each point's block. Takes over the summary's supernode_of_point."""
     # Group first_group[supernode] + from_kc, since from_kc runs from 0 to the supernode's kc.
     first_group = np.concatenate([[0], np.cumsum(summary.supernodes.kc.astype(np.int64) + 1)])
@@ -58,7 +58,7 @@ def group_into_blocks(points: Points, summary: Summary) -> tuple[Blocks, Indices
     return blocks, block_of_point
 
 
-def pack_blocks(points: Points, block_of_point: Indices, blocks: Blocks, chosen: Int64s) -> list[bytes]:
+def pack_blocks(points: Points, block_of_point: UInt32s, blocks: Blocks, chosen: Int64s) -> list[bytes]:
     """Each chosen block as source, target, source, target, ..., big-endian in the block's width."""
     lengths = 2 * blocks.arcs[chosen].astype(np.int64) * blocks.width[chosen]
     ends = np.cumsum(lengths)
@@ -73,7 +73,7 @@ def pack_blocks(points: Points, block_of_point: Indices, blocks: Blocks, chosen:
 
 
 @kernel
-def _count_groups(points: Points, supernode_of_point: Indices, first_group: Int64s, sizes: Int64s) -> None:
+def _count_groups(points: Points, supernode_of_point: UInt32s, first_group: Int64s, sizes: Int64s) -> None:
     for point, row in enumerate(points.rows):
         sizes[np.uint64(first_group[supernode_of_point[point]] + row["from_kc"])] += 1
 
@@ -81,7 +81,7 @@ def _count_groups(points: Points, supernode_of_point: Indices, first_group: Int6
 @kernel
 def _assign(
     points: Points,
-    owner: Indices,
+    owner: UInt32s,
     first_group: Int64s,
     first_block: Int64s,
     part_mask: Int64s,
@@ -100,7 +100,7 @@ def _assign(
 
 
 @kernel
-def _pack(points: Points, block_of_point: Indices, widths: Int32s, cursor: Int64s, packed: Bytes) -> None:
+def _pack(points: Points, block_of_point: UInt32s, widths: Int32s, cursor: Int64s, packed: Bytes) -> None:
     for point, row in enumerate(points.rows):
         block = block_of_point[point]
         if cursor[block] >= 0:

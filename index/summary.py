@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from condtruss.index.arrays import Indices, Int16s, Int32s, Int64s
+from condtruss.index.arrays import Int16s, Int32s, Int64s, UInt32s
 from condtruss.index.compiler import inlined, step, uncounted_kernel
 from condtruss.index.points import Points
 
@@ -41,7 +41,7 @@ class Summary(NamedTuple):
     supernodes: Supernodes
     superedges: Pairs
     entries: Pairs  # a vertex, and a supernode on its own skyline
-    supernode_of_point: Indices
+    supernode_of_point: UInt32s
 
 
 class _Chains(NamedTuple):
@@ -62,7 +62,7 @@ class _Level(NamedTuple):
     """What one level's points touch. A piece is a fresh vertex or a part, numbered as it is met."""
 
     rank_of_vertex: Int32s  # the level at which piece_of_vertex was set
-    piece_of_vertex: Indices
+    piece_of_vertex: UInt32s
     rank_of_part: Int32s
     piece_of_part: Int32s
     vertex: Int32s  # by piece: the vertex through which it was met

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from condtruss.index.arrays import Bytes, Int64s
+from condtruss.index.arrays import Bytes, Int64s, UInt32s
 from condtruss.index.compiler import inlined, kernel
 from condtruss.index.decomposition.intersection import intersect
-from condtruss.index.decomposition.machine import UInt32s, at, prefetch, row_under, subtract_row
+from condtruss.index.decomposition.machine import at, prefetch, row_under, subtract_row
 from condtruss.index.decomposition.supports import IN, LOSSES, OUT, Supports, doomed_mark
 from condtruss.index.decomposition.triangles import UNLISTED, Listing, Triangles
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from condtruss.index.arrays import UInt32s
 from condtruss.index.compiler import inlined, kernel
-from condtruss.index.decomposition.machine import UInt32s
 from condtruss.index.decomposition.pairs import Pairs
 
 

@@ -8,10 +8,10 @@ import weakref
 
 import numpy as np
 
-from condtruss.index.arrays import Arcs, Int16s, Int32s
+from condtruss.index.arrays import Arcs, Int16s, Int32s, UInt32s
 from condtruss.index.compiler import kernel
 from condtruss.index.decomposition.cascade import doom, peel_to, start_peel
-from condtruss.index.decomposition.machine import UInt32s, at, row_under
+from condtruss.index.decomposition.machine import at, row_under
 from condtruss.index.decomposition.pairs import Pairs, pair_up, without_doomed
 from condtruss.index.decomposition.supports import Supports, doomed_mark
 from condtruss.index.decomposition.threads import Threads

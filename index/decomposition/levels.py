@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from condtruss.index.arrays import Arcs, Int16s, Int32s
+from condtruss.index.arrays import Arcs, Int16s, Int32s, UInt32s
 from condtruss.index.decomposition.cycles import CyclePeel
 from condtruss.index.decomposition.flows import HIGHEST_LEVEL, Settled, nothing_settled, peel_flows
-from condtruss.index.decomposition.machine import UInt32s
 from condtruss.index.decomposition.pairs import Pairs
 from condtruss.index.decomposition.threads import Threads
 from condtruss.index.decomposition.triangles import Listing

@@ -3,17 +3,15 @@
 A row is one of the n rows of a C-ordered integer array of shape (n, 4), handled as one vector.
 """
 
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
-from numpy.typing import NDArray
 
-# Numba tests every signed index for being negative. Unsigned arrays, and `at` around a sum, spare that.
-UInt32s: TypeAlias = NDArray[np.uint32]
+# Numba tests every signed index for being negative. `at` around a sum spares that, as unsigned arrays do.
 at: Any = np.uint64
 
 _INT32 = ir.IntType(32)

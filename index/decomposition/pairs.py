@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from condtruss.index.arrays import Arcs, Int32s
+from condtruss.index.arrays import Arcs, Int32s, UInt32s
 from condtruss.index.compiler import kernel
-from condtruss.index.decomposition.machine import UInt32s, at
+from condtruss.index.decomposition.machine import at
 from condtruss.index.decomposition.supports import Supports, doomed_mark
 
 ABSENT = -1

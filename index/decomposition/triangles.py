@@ -16,9 +16,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from condtruss.index.arrays import Bytes, Int64s
+from condtruss.index.arrays import Bytes, Int64s, UInt32s
 from condtruss.index.compiler import kernel
-from condtruss.index.decomposition.machine import UInt32s, at, prefetch
+from condtruss.index.decomposition.machine import at, prefetch
 from condtruss.index.decomposition.pairs import ABSENT, Pairs
 from condtruss.index.decomposition.supports import GAINS, IN, OUT, Supports, doomed_mark, empty_supports
 from condtruss.index.decomposition.threads import Threads

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from condtruss.index.arrays import Arcs, Indices, Int32s, Int64s
+from condtruss.index.arrays import Arcs, Int32s, Int64s, UInt32s
 from condtruss.index.compiler import inlined, kernel, step
 
 NO_ARC = -1
@@ -24,10 +24,10 @@ class Adjacency(NamedTuple):
     in_starts: Int32s
     by_target: Int32s  # the arcs, sorted by target and then source
     link_ranges: Int64s  # per vertex: first and last + 1, or zeros until it is merged
-    neighbours: Indices  # per link
+    neighbours: UInt32s  # per link
     link_arcs: Int32s  # per link: the arc to the neighbour and the arc back, or NO_ARC
     marks: Int32s  # per vertex: the link to it from the marked vertex, if within that one's range
-    common: Indices  # the answer of `intersect`: from each end, the links to the common neighbours
+    common: UInt32s  # the answer of `intersect`: from each end, the links to the common neighbours
     state: Int64s
 
 
@@ -53,7 +53,7 @@ def adjacency_of(arcs: Arcs) -> Adjacency:
 
 @kernel
 def _transpose(
-    sources: Indices, targets: Indices, out_starts: Int32s, in_starts: Int32s, by_target: Int32s
+    sources: UInt32s, targets: UInt32s, out_starts: Int32s, in_starts: Int32s, by_target: Int32s
 ) -> None:
     for arc in range(len(sources)):
         out_starts[sources[arc] + 1] = arc + 1
@@ -91,7 +91,7 @@ def _merge(graph: Adjacency, vertex: int) -> int:
 
 
 @inlined
-def _bisect(neighbours: Indices, low: int, high: int, wanted: int) -> int:
+def _bisect(neighbours: UInt32s, low: int, high: int, wanted: int) -> int:
     """The last link in the range that leads no further than the wanted vertex, or else the first."""
     size = high - low
     while size > 1:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from condtruss.index.arrays import Arcs, Flags, Indices, Int16s, Int32s, Int64s, Skylines
+from condtruss.index.arrays import Arcs, Flags, Int16s, Int32s, Int64s, Skylines, UInt32s
 from condtruss.index.compiler import inlined, step, uncounted_kernel
 from condtruss.index.repair import work
 from condtruss.index.repair.adjacency import NO_ARC, Adjacency, adjacency_of, intersect
@@ -38,7 +38,7 @@ class Region(NamedTuple):
     arc_slots: Int32s  # per arc: its slot, or NO_SLOT
     link_slots: Int32s  # the same per link, which saves a scattered read
     wedge_ranges: Int64s  # per pair: first and last + 1 among all wedges ever listed
-    wedges: Indices  # per wedge since the array last filled up: a slot from each end
+    wedges: UInt32s  # per wedge since the array last filled up: a slot from each end
     state: Int64s
 
 
@@ -159,7 +159,7 @@ def is_listed(region: Region, slot: int) -> bool:
 
 
 @inlined
-def listed_wedges(region: Region, slot: int) -> Indices:
+def listed_wedges(region: Region, slot: int) -> UInt32s:
     first = region.wedge_ranges[slot >> 1, 0] - region.state[_WEDGES_FORGOTTEN]
     count = region.wedge_ranges[slot >> 1, 1] - region.wedge_ranges[slot >> 1, 0]
     region.state[WORK_LEFT] -= work.PER_SCAN + work.PER_WEDGE_SCANNED * count
@@ -167,7 +167,7 @@ def listed_wedges(region: Region, slot: int) -> Indices:
 
 
 @inlined
-def wedges_of(region: Region, slot: int) -> Indices:
+def wedges_of(region: Region, slot: int) -> UInt32s:
     """The wedges of the slot's pair, until the next call. Column `slot & 1` leaves from the slot's source."""
     if not is_listed(region, slot):
         _list_wedges(region, slot >> 1)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from condtruss.index.arrays import Bytes, Indices, Int16s, Int32s, Int64s
+from condtruss.index.arrays import Bytes, Int16s, Int32s, Int64s, UInt32s
 from condtruss.index.compiler import inlined, step
 from condtruss.index.repair.region import Region
 
@@ -67,7 +67,7 @@ def stamp_of(kc: int, kf: int) -> int:
 
 
 @step
-def count_is_short(supports: Supports, slot: int, wedges: Indices, heights: Int16s, kc: int, kf: int) -> bool:
+def count_is_short(supports: Supports, slot: int, wedges: UInt32s, heights: Int16s, kc: int, kf: int) -> bool:
     """Count a slot's supports in the set, and say whether it lacks what the level asks for."""
     side = slot & 1
     cycles = flows = 0
@@ -84,7 +84,7 @@ def count_is_short(supports: Supports, slot: int, wedges: Indices, heights: Int1
 
 @step
 def find_dependants(
-    supports: Supports, slot: int, reverse_stays: bool, wedges: Indices, heights: Int16s, kc: int, kf: int
+    supports: Supports, slot: int, reverse_stays: bool, wedges: UInt32s, heights: Int16s, kc: int, kf: int
 ) -> int:
     """List the marginal slots that would lose a witness of use at this level along with the slot."""
     side, lost = slot & 1, _LOST[int(reverse_stays)]
