@@ -206,10 +206,11 @@ def test_commits_whose_replies_are_lost_happen_once(db, server):
         losses.active = True
         graph = flaky.load(as_frame(OLD), "g")
         graph.build()
+        graph.build()  # which also deletes the first
         assert not graph.update(add=ADDED, remove=REMOVED).stale
         losses.active = False
         graph.truss(0).save("once")
-    assert losses.lost > 15
+    assert losses.lost > 20
     assert raw_pairs(db, "g") == sorted(NEW)
     assert_index_of(db.graph("g"), NEW)
     assert_no_debris(db, db.graph("g"))

@@ -9,6 +9,7 @@ import pytest
 import condtruss
 from condtruss import CondTrussError
 from condtruss.database import batches
+from condtruss.database.writer import Writer
 from condtruss.loader import bulk
 from condtruss.loader.ids import MAX_ID_BYTES
 from tests.databases import census, everything, one, raw_pairs, rows
@@ -89,16 +90,19 @@ def test_appended_ids_meet_the_stored_ones_whatever_their_type(db):
 @pytest.mark.slow
 def test_a_load_that_is_interrupted_or_unreadable_changes_nothing(db, monkeypatch, tmp_path, mode):
     db.load(as_frame(OLD), "g")
-    before = everything(db)
+    before, run = everything(db), Writer.run
     (tmp_path / "bad.csv").write_text("a,b\nb,\nc,a\n")
     with pytest.raises(CondTrussError, match="line 2"):
         db.load(tmp_path / "bad.csv", "g", **{mode: True})
 
-    def interrupted(writer, *steps):
-        batches.write_rows(writer, *steps)
-        raise KeyboardInterrupt
+    def interrupted(writer, statement, **parameters):
+        result = run(writer, statement, **parameters)
+        if "starts" in parameters:
+            raise KeyboardInterrupt
+        return result
 
-    monkeypatch.setattr("condtruss.loader.loading.write_rows", interrupted)
+    monkeypatch.setattr(batches, "BATCH_ROWS", 3)  # so that it stops among the edges
+    monkeypatch.setattr(Writer, "run", interrupted)
     with pytest.raises(KeyboardInterrupt):
         db.load(as_frame(NEW), "g", **{mode: True})
     assert everything(db) == before
