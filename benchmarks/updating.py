@@ -18,8 +18,7 @@ def run(bench: Bench) -> None:
         edges = bench.edges(name)
         with bench.graph(name) as graph:
             if graph.status().staircases:
-                graph.drop()
-                graph.build()
+                graph.drop()  # warming up builds it again, without them
             rows += _measure(bench, name, graph, edges)
             check(datasets.skylines_digest(graph.skylines()), bench.expected(name)["skyline_digest"], name)
     table("Updates, seconds (medians over removing random arcs and adding them back)", rows)

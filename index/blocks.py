@@ -11,6 +11,7 @@ import numpy as np
 from condtruss.index import hashing
 from condtruss.index.arrays import Bytes, Int16s, Int32s, Int64s, UInt32s
 from condtruss.index.compiler import inlined, kernel
+from condtruss.index.decomposition.machine import at
 from condtruss.index.points import Points
 from condtruss.index.summary import Summary
 
@@ -75,7 +76,7 @@ def pack_blocks(points: Points, block_of_point: UInt32s, blocks: Blocks, chosen:
 @kernel
 def _count_groups(points: Points, supernode_of_point: UInt32s, first_group: Int64s, sizes: Int64s) -> None:
     for point, row in enumerate(points.rows):
-        sizes[np.uint64(first_group[supernode_of_point[point]] + row["from_kc"])] += 1
+        sizes[at(first_group[supernode_of_point[point]] + row["from_kc"])] += 1
 
 
 @kernel
@@ -91,7 +92,7 @@ def _assign(
 ) -> None:
     """Turn each point's owner from its supernode into its block, and tally the blocks."""
     for point, row in enumerate(points.rows):
-        group = np.uint64(first_group[owner[point]] + row["from_kc"])
+        group = at(first_group[owner[point]] + row["from_kc"])
         arc_hash = _scramble(np.uint64(row["source"]) << np.uint64(32) | np.uint64(row["target"]))
         block = owner[point] = np.uint32(first_block[group] + (np.int64(arc_hash) & part_mask[group]))
         arcs[block] += 1

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from condtruss.index.arrays import Arcs, Int32s, Int64s, Skylines
 from condtruss.index.compiler import kernel
+from condtruss.index.decomposition.machine import at
 
 # Unsigned, so that indexing by them needs no check for negative numbers.
 _ROW = np.dtype([("source", np.uint32), ("target", np.uint32), ("from_kc", np.uint16)])
@@ -43,15 +44,15 @@ def _counting_sort(sources: Int32s, targets: Int32s, skylines: Skylines, points:
     first_point, kc, kf = skylines
     kc_max, kf_max, starts, rows = points
     for point in range(len(kc)):
-        starts[np.uint64((kc_max - kc[point]) * (kf_max + 1) + kf_max - kf[point])] += 1
-    for place in range(1, len(starts)):
-        starts[place] += starts[place - 1]
+        starts[at((kc_max - kc[point]) * (kf_max + 1) + kf_max - kf[point])] += 1
+    for rank in range(1, len(starts)):
+        starts[rank] += starts[rank - 1]
     # Filling each level from its end leaves its start behind.
     for arc in range(len(sources) - 1, -1, -1):
         from_kc = 0
-        for point in range(np.uint64(first_point[arc]), np.uint64(first_point[arc + 1])):
-            rank = np.uint64((kc_max - kc[point]) * (kf_max + 1) + kf_max - kf[point])
+        for point in range(at(first_point[arc]), at(first_point[arc + 1])):
+            rank = at((kc_max - kc[point]) * (kf_max + 1) + kf_max - kf[point])
             starts[rank] -= 1
-            row = rows[np.uint64(starts[rank])]
+            row = rows[at(starts[rank])]
             row["source"], row["target"], row["from_kc"] = sources[arc], targets[arc], from_kc
             from_kc = kc[point] + 1

@@ -88,10 +88,9 @@ def delete_build(writer: Writer, build: int) -> None:
 
 
 def _drain_table(writer: Writer, index: IndexRecord, table: str, *actions: str) -> None:
-    statement = "".join(_CYPHER[name] for name in (f"every_{table}", *actions))
     drain(
         writer,
-        statement,
+        _statement(f"every_{table}", *actions),
         description="Clearing up",
         build=index.build,
         revision=index.revision,
@@ -114,5 +113,8 @@ def _rows(
         lists = {name: column[positions[rows]].tolist() for name, column in columns.items()}
         return {**lists, **(bulky(table, rows) if bulky else {}), **constants, "forever": FOREVER}
 
-    statement = "".join(_CYPHER[name] for name in clauses)
-    return Rows(statement, len(positions), parameters, f"{verb} {table}", _COSTS[table])
+    return Rows(_statement(*clauses), len(positions), parameters, f"{verb} {table}", _COSTS[table])
+
+
+def _statement(*clauses: str) -> str:
+    return "".join(_CYPHER[name] for name in clauses)
