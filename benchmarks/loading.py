@@ -8,8 +8,8 @@ import pandas as pd
 import condtruss
 from benchmarks.harness import Bench, check, table, timed
 from benchmarks.synthetic import clustered_graph
-from condtruss.loader.catalog import RawGraph
-from condtruss.loader.export import read_relationships
+from condtruss.database.raw.catalog import RawGraph
+from condtruss.database.raw.export import read_relationships
 
 _BATCH = 10_000
 _LARGE_VERTICES = 160_000

@@ -8,15 +8,15 @@ import pandas as pd
 from benchmarks import datasets
 from benchmarks.harness import Bench, check, table, timed
 from benchmarks.skylines import GRAPHS, MIB, peak_bytes, warm_up
-from condtruss.index.arrays import Arcs, Int16s
-from condtruss.index.cluster import SPANS_PER_THREAD, balanced_spans
 from condtruss.index.decomposition import budget
+from condtruss.index.decomposition.cluster import SPANS_PER_THREAD, balanced_spans
+from condtruss.index.decomposition.cycle_levels import Level, peel_levels
 from condtruss.index.decomposition.cycles import highest_kc
 from condtruss.index.decomposition.decompose import decompose
-from condtruss.index.decomposition.levels import Level, peel_levels
+from condtruss.index.decomposition.frames import points_frame, simple_arcs
 from condtruss.index.decomposition.points import Points
-from condtruss.index.decomposition.threads import Threads
-from condtruss.index.frames import points_frame, simple_arcs
+from condtruss.runtime.arrays import Arcs, Int16s
+from condtruss.runtime.threads import Threads
 
 _PLENTY = 2**40
 _PROJECTED_ARCS = 10**9

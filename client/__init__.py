@@ -3,13 +3,13 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from condtruss.database.errors import CondTrussError
+from condtruss.runtime.errors import CondTrussError
 
 if TYPE_CHECKING:
     from condtruss.answer import Answer
     from condtruss.graph import Graph, StaleIndexWarning
     from condtruss.graphs import Database, connect
-    from condtruss.index.frames import skylines
+    from condtruss.index.decomposition.frames import skylines
     from condtruss.loader.reading import read_edges
 
 __all__ = [
@@ -31,7 +31,7 @@ _HOMES = {
     "StaleIndexWarning": "condtruss.graph",
     "connect": "condtruss.graphs",
     "read_edges": "condtruss.loader.reading",
-    "skylines": "condtruss.index.frames",
+    "skylines": "condtruss.index.decomposition.frames",
 }
 
 

@@ -9,17 +9,17 @@ from typing import Any, Self, Unpack
 import neo4j
 
 from condtruss.database.connection import Connection
-from condtruss.database.errors import InputError
 from condtruss.database.local.server import LocalServer
+from condtruss.database.raw.attaching import attach, describe_attached
+from condtruss.database.raw.catalog import checked_label, graph_names
 from condtruss.database.settings import Settings, configured_settings
 from condtruss.database.statements import checked_name
 from condtruss.graph import Graph
-from condtruss.index.cache import Cache
-from condtruss.index.maintenance import maintaining
-from condtruss.index.record import describe
-from condtruss.loader.attaching import attach, describe_attached
-from condtruss.loader.catalog import checked_label, graph_names
-from condtruss.loader.read_options import ReadOptions
+from condtruss.index.lifecycle.recovery import maintaining
+from condtruss.index.store.cache import Cache
+from condtruss.index.store.record import describe
+from condtruss.loader.content.read_options import ReadOptions
+from condtruss.runtime.errors import InputError
 
 
 class Database:
@@ -50,18 +50,20 @@ class Database:
         The name defaults to the file's. The options are those of `read_edges`. What was guessed and counted
         is in the returned graph's `load_report`. If anything fails, the earlier graph stays whole.
         """
-        from condtruss.loader import bulk, loading
         from condtruss.loader.reading import read_edge_list
+        from condtruss.loader.writing import offline_import, transactions
 
         name = checked_label(_name_of(data) if name is None else name, "graph name")
         if replace and append:
             raise InputError("Choose replace or append, not both.")
-        loading.load_target(self._connection, name, replace=replace, append=append)  # before a long read
+        transactions.load_target(self._connection, name, replace=replace, append=append)  # before a long read
         edge_list = read_edge_list(data, **options)
-        imported = self._local is not None and bulk.try_import(self._connection, self._local, name, edge_list)
+        imported = self._local is not None and offline_import.try_import(
+            self._connection, self._local, name, edge_list
+        )
         with maintaining(self._connection, name) as writer:
             if not imported:
-                loading.load(writer, edge_list, replace=replace, append=append)
+                transactions.load(writer, edge_list, replace=replace, append=append)
         return Graph(self._connection, self._cache, name, edge_list.report.lines())
 
     def attach(self, name: str, *, label: str, type: str | Sequence[str], key: str) -> Graph:

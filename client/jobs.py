@@ -11,9 +11,9 @@ from typing import Any
 import neo4j
 
 from condtruss.database.connection import Connection
-from condtruss.database.errors import ServerError
 from condtruss.database.schema import FORMAT
 from condtruss.database.statements import statements_of
+from condtruss.runtime.errors import ServerError
 
 _CYPHER = statements_of(__name__)
 _EXTENSIONS_PER_LEASE = 4

@@ -6,9 +6,9 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from condtruss.answer import Answer
-from condtruss.database.errors import InputError, NotFoundError
-from condtruss.database.terminal import progress
 from condtruss.queries.question import Vertices
+from condtruss.runtime.errors import InputError, NotFoundError
+from condtruss.runtime.terminal import progress
 
 Queries: TypeAlias = Iterable[Vertices] | pd.DataFrame
 

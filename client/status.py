@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from condtruss.database.connection import Connection
-from condtruss.index.record import describe, is_stale
-from condtruss.index.report import index_counts
-from condtruss.loader.lookup import raw_counts
+from condtruss.database.raw.lookup import raw_counts
+from condtruss.index.lifecycle.report import index_counts
+from condtruss.index.store.record import describe, is_stale
 
 
 @dataclass(frozen=True)
@@ -39,8 +39,8 @@ def status_of(connection: Connection, name: str, *, verify: bool) -> Status:
     nodes, relationships, *_ = raw_counts(connection.read, graph)
     stale = index is None or is_stale(connection.read, graph, index)
     if verify and index and not stale:
-        from condtruss.index.freshness import read_settled
-        from condtruss.index.staircases import lacks_staircases
+        from condtruss.index.lifecycle.freshness import read_settled
+        from condtruss.index.store.staircases import lacks_staircases
 
         reading = read_settled(connection, graph)
         matches = reading.settled and reading.fingerprint == index.fingerprint

@@ -3,7 +3,10 @@
 import time
 from typing import Any
 
-from condtruss.database.errors import (
+from condtruss.database.schema import check_format
+from condtruss.graphs import Database
+from condtruss.jobs import Job, claim_job, unfinished_jobs
+from condtruss.runtime.errors import (
     BusyError,
     CondTrussError,
     InputError,
@@ -11,10 +14,7 @@ from condtruss.database.errors import (
     UnreachableError,
     suggestion,
 )
-from condtruss.database.schema import check_format
-from condtruss.database.terminal import note
-from condtruss.graphs import Database
-from condtruss.jobs import Job, claim_job, unfinished_jobs
+from condtruss.runtime.terminal import note
 
 _TASKS = ("build", "refresh", "truss", "community")
 _MOST_ATTEMPTS = 3

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import neo4j
 
-from condtruss.database.errors import TooLargeError
-from condtruss.database.terminal import progress
 from condtruss.database.writer import Writer
+from condtruss.runtime.errors import TooLargeError
+from condtruss.runtime.terminal import progress
 
 BATCH_ROWS = 10_000
 _THREADS = 2  # one transaction runs while another commits

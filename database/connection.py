@@ -10,8 +10,8 @@ import neo4j
 from neo4j import exceptions
 from neo4j.api import BookmarkManager
 
-from condtruss.database.errors import ServerError, TooLargeError, UnreachableError
 from condtruss.database.settings import Settings
+from condtruss.runtime.errors import ServerError, TooLargeError, UnreachableError
 
 Result = TypeVar("Result")
 

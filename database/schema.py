@@ -3,8 +3,8 @@
 from neo4j.exceptions import Neo4jError
 
 from condtruss.database.connection import Connection
-from condtruss.database.errors import CondTrussError, ServerError
 from condtruss.database.statements import statements_of
+from condtruss.runtime.errors import CondTrussError, ServerError
 
 FORMAT = 1
 OWN_PREFIX = "condtruss_"

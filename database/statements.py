@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import cache
 from importlib import resources
 
-from condtruss.database.errors import InputError
+from condtruss.runtime.errors import InputError
 
 _MAX_NAME_LENGTH = 255
 _SECTION = re.compile(r"^//: (\w+)\n", re.MULTILINE)

@@ -15,9 +15,9 @@ import neo4j
 from neo4j.exceptions import DriverError, Neo4jError
 
 from condtruss.database.connection import Connection, Result
-from condtruss.database.errors import BusyError
 from condtruss.database.schema import FORMAT, check_format, ensure_schema
 from condtruss.database.statements import statements_of
+from condtruss.runtime.errors import BusyError
 
 _CYPHER = statements_of(__name__)
 _LOCK_WAIT_SECONDS = 1

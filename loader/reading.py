@@ -9,15 +9,15 @@ from typing import Any, NamedTuple, Unpack
 
 import pandas as pd
 
-from condtruss.database.errors import InputError, suggestion
-from condtruss.database.terminal import printable
-from condtruss.loader.assembling import assembled
-from condtruss.loader.decoding import decoded
-from condtruss.loader.edge_list import EdgeList, ReadReport
+from condtruss.loader.content.decoding import decoded
+from condtruss.loader.content.parsed import ParsedGraph
+from condtruss.loader.content.read_options import ReadOptions, checked_options
+from condtruss.loader.content.unpacking import check_size, read_all, unpacked
+from condtruss.loader.edges.assembling import assembled
+from condtruss.loader.edges.edge_list import EdgeList, ReadReport
 from condtruss.loader.formats import (
-    delimited,
+    data_frames,
     excel,
-    frames,
     gexf,
     gml,
     graph_objects,
@@ -29,9 +29,9 @@ from condtruss.loader.formats import (
 )
 from condtruss.loader.formats.detection import binary_format, text_format
 from condtruss.loader.formats.graph_objects import is_instance
-from condtruss.loader.parsed import ParsedGraph
-from condtruss.loader.read_options import ReadOptions, checked_options
-from condtruss.loader.unpacking import check_size, read_all, unpacked
+from condtruss.loader.tables import delimited
+from condtruss.runtime.errors import InputError, suggestion
+from condtruss.runtime.terminal import printable
 
 
 class _Reader(NamedTuple):
@@ -52,7 +52,7 @@ _FILE_READERS = {
     "json": _Reader("JSON", json_graphs.read_document, ("encoding", "key", *_ENDS)),
     "jsonl": _Reader("JSON Lines", json_graphs.read_lines, ("encoding", *_ENDS)),
     "edgelist": _Reader("NetworkX edge list", networkx_text.read, ("encoding",)),
-    "parquet": _Reader("Parquet", frames.read_parquet, _ENDS),
+    "parquet": _Reader("Parquet", data_frames.read_parquet, _ENDS),
     "excel": _Reader("Excel", excel.read, ("sheet", *_TABLE)),
 }
 
@@ -97,7 +97,7 @@ def read_edge_list(data: object, /, **options: Unpack[ReadOptions]) -> EdgeList:
 
 def _object_reader(data: object) -> _Reader | None:
     if isinstance(data, pd.DataFrame):
-        return _Reader("DataFrame", frames.read_frame, _ENDS)
+        return _Reader("DataFrame", data_frames.read_frame, _ENDS)
     if is_instance(data, "networkx", "Graph"):
         return _Reader("NetworkX graph", graph_objects.read_networkx, ("key",))
     if is_instance(data, "scipy", "spmatrix", "sparray"):

@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-from condtruss.database.errors import NotFoundError
-from condtruss.loader.lookup import Key
-from condtruss.queries.components import fetch_truss, search_truss, shared_truss
+from condtruss.database.raw.lookup import Key
+from condtruss.queries.fetching import fetch_truss, search_truss, shared_truss
 from condtruss.queries.levels import Query
 from condtruss.queries.question import Level, Match, Via
 from condtruss.queries.snapshot import Snapshot
 from condtruss.queries.subgraph import Subgraph
+from condtruss.runtime.errors import NotFoundError
 
 
 class Found(NamedTuple):

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Mapping
 
-from condtruss.database.errors import NotFoundError, suggestion
+from condtruss.database.raw.catalog import RawGraph
 from condtruss.database.statements import literal, read_cypher
-from condtruss.loader.catalog import RawGraph
+from condtruss.runtime.errors import NotFoundError, suggestion
 
 LIBRARY = (
     "vertices",

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from numbers import Integral
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
-from condtruss.database.errors import InputError
-from condtruss.loader.lookup import Key
+from condtruss.database.raw.lookup import Key
+from condtruss.runtime.errors import InputError
 
 Vertices: TypeAlias = Key | Iterable[Key]
 Match: TypeAlias = Literal["all", "any"]

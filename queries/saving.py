@@ -3,11 +3,11 @@
 import neo4j
 
 from condtruss.database.connection import Connection
-from condtruss.database.errors import InputError, NotFoundError
 from condtruss.database.schema import FORMAT, check_format, ensure_schema
 from condtruss.database.statements import statements_of
-from condtruss.index.record import describe
+from condtruss.index.store.record import describe
 from condtruss.queries.maximal import Found
+from condtruss.runtime.errors import InputError, NotFoundError
 
 _CYPHER = statements_of(__name__)
 _MAX_NAME_LENGTH = 1000

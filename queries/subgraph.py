@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from condtruss.index.arrays import Arcs, Int32s
-from condtruss.loader.lookup import Key
+from condtruss.database.raw.lookup import Key
+from condtruss.runtime.arrays import Arcs, Int32s
 
 
 class Subgraph(NamedTuple):

@@ -1,9 +1,9 @@
-"""Imports run one way: client -> queries -> index -> loader -> database."""
+"""Imports run one way: client -> queries -> index -> loader -> database -> runtime."""
 
 import ast
 from pathlib import Path
 
-LAYERS = ["database", "loader", "index", "queries", "client"]
+LAYERS = ["runtime", "database", "loader", "index", "queries", "client"]
 ROOT = Path(__file__).parents[1]
 
 

@@ -20,7 +20,7 @@ print(condtruss.skylines(pandas.DataFrame({"source": [1, 2, 3], "target": [2, 3,
 def test_help_and_kernels_work_without_a_compile_cache(tmp_path):
     package, skipped = tmp_path / "condtruss", shutil.ignore_patterns("__pycache__")
     shutil.copytree(ROOT / "client", package, ignore=skipped)
-    for folder in ("database", "loader", "index", "queries"):
+    for folder in ("runtime", "database", "loader", "index", "queries"):
         shutil.copytree(ROOT / folder, package / folder, ignore=skipped)
     # A file where a folder must go stops root too, which permissions would not.
     for module in list(package.rglob("__init__.py")):

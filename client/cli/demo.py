@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from condtruss.cli.options import Html
 from condtruss.cli.querying import overview
-from condtruss.database.terminal import note
+from condtruss.runtime.terminal import note
 
 if TYPE_CHECKING:
     from condtruss import Database
@@ -21,7 +21,7 @@ _NEXT_STEPS = f"""\
 
 def demo(db: "Database", html: Html = None) -> None:
     """Index the import graph of Python's standard library, and query it."""
-    from condtruss.stdlib_graph import import_graph
+    from condtruss.cli.stdlib_graph import import_graph
 
     graph = db.load(import_graph(), GRAPH, replace=True)
     note(f"Loaded the standard library's imports as {GRAPH!r}. The first build also compiles its kernels.")

@@ -9,13 +9,13 @@ import typer
 
 from condtruss.cli.options import Format, GraphName, Html, Memory, Scheduler, Threads
 from condtruss.cli.output import Output
-from condtruss.database.errors import InputError
-from condtruss.database.terminal import note, printable
-from condtruss.loader.read_options import FORMATS
+from condtruss.loader.content.read_options import FORMATS
+from condtruss.runtime.errors import InputError
+from condtruss.runtime.terminal import note, printable
 
 if TYPE_CHECKING:
     from condtruss import Database
-    from condtruss.index.report import Report
+    from condtruss.index.lifecycle.report import Report
 
 
 def _reading(text: str, *names: str) -> Any:

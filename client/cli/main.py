@@ -9,10 +9,10 @@ from typing import Annotated
 
 import typer
 
-from condtruss.cli import demo, indexing, pipelines, querying, server
+from condtruss.cli import demo, indexing, pipelines, querying, serving
 from condtruss.cli.options import connected
-from condtruss.database.errors import CondTrussError
-from condtruss.database.terminal import note
+from condtruss.runtime.errors import CondTrussError
+from condtruss.runtime.terminal import note
 
 _COMMANDS: dict[str, dict[Callable[..., None], str]] = {
     "Start here": {demo.demo: "demo"},
@@ -46,7 +46,7 @@ app = typer.Typer(
 for panel, commands in _COMMANDS.items():
     for command, example in commands.items():
         app.command(rich_help_panel=panel, epilog=f"Example: condtruss {example}")(connected(command))
-app.add_typer(server.app, name="server", no_args_is_help=True, rich_help_panel="Cypher and operations")
+app.add_typer(serving.app, name="server", no_args_is_help=True, rich_help_panel="Cypher and operations")
 
 
 def _print_version(asked: bool) -> None:

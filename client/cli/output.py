@@ -6,7 +6,7 @@ import sys
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from condtruss.database.terminal import note, printable
+from condtruss.runtime.terminal import note, printable
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from condtruss.cli.options import Kc, Kf, Match, Memory, Scheduler, Threads
-from condtruss.database.errors import InputError
-from condtruss.database.terminal import note
+from condtruss.runtime.errors import InputError
+from condtruss.runtime.terminal import note
 
 if TYPE_CHECKING:
     from condtruss import Database

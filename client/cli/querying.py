@@ -8,8 +8,8 @@ import typer
 
 from condtruss.cli.options import AllRows, Exact, Format, GraphName, Html, Kc, Kf, Match
 from condtruss.cli.output import Output, records
-from condtruss.database.errors import InputError
-from condtruss.database.terminal import note, printable
+from condtruss.runtime.errors import InputError
+from condtruss.runtime.terminal import note, printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -167,7 +167,7 @@ def _listed(vertices: list[Any]) -> str:
 
 
 def _read_queries(path: Path, *, others: tuple[object, ...]) -> "pd.DataFrame":
-    from condtruss.loader.query_files import read_queries
+    from condtruss.cli.query_files import read_queries
 
     if any(others):
         raise InputError("--queries goes without vertices, --save and --html.")

@@ -9,7 +9,7 @@ from importlib import resources
 from string import Template
 from typing import Literal
 
-from condtruss.database.terminal import printable
+from condtruss.runtime.terminal import printable
 
 _SHARED_SCRIPTS = ("text.js", "graph.js", "heatmap.js")
 _SCRIPTS = {"answer": ("layout.js", "answer.js"), "summary": ("summary.js",)}

@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from condtruss.database.errors import InputError
 from condtruss.database.local.home import Home, State, write_private
 from condtruss.database.local.releases import Release
-from condtruss.database.memory import total_bytes
+from condtruss.runtime.errors import InputError
+from condtruss.runtime.memory import total_bytes
 
 LOOPBACK = "127.0.0.1"
 HEAP = "server.memory.heap.max_size"

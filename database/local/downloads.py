@@ -17,8 +17,8 @@ from typing import NamedTuple
 import platformdirs
 from filelock import FileLock
 
-from condtruss.database.errors import ServerError
-from condtruss.database.terminal import note, progress
+from condtruss.runtime.errors import ServerError
+from condtruss.runtime.terminal import note, progress
 
 _THREADS = 8
 _ATTEMPTS = 3

@@ -12,8 +12,8 @@ from pathlib import Path
 import platformdirs
 from filelock import FileLock, Timeout
 
-from condtruss.database.errors import ServerError
-from condtruss.database.terminal import progress
+from condtruss.runtime.errors import ServerError
+from condtruss.runtime.terminal import progress
 
 FORMAT = 1
 USERNAME = "neo4j"

@@ -8,13 +8,13 @@ import shutil
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from condtruss.database.errors import ServerError
 from condtruss.database.local import java
 from condtruss.database.local.configuration import HEAP, server_settings, write_settings
 from condtruss.database.local.downloads import checked_jars
 from condtruss.database.local.home import Home, State
 from condtruss.database.local.releases import Release
-from condtruss.database.terminal import progress
+from condtruss.runtime.errors import ServerError
+from condtruss.runtime.terminal import progress
 
 _STORE_FOLDERS = (Path("databases", "neo4j"), Path("transactions", "neo4j"))
 

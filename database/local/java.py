@@ -14,7 +14,7 @@ from pathlib import Path
 
 import psutil
 
-from condtruss.database.errors import ServerError
+from condtruss.runtime.errors import ServerError
 
 _OPENED_PACKAGES = ("java.nio", "java.io", "java.lang", "java.util.concurrent", "sun.nio.ch")
 _OPTIONS = (

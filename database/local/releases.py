@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from condtruss.database.errors import InputError
+from condtruss.runtime.errors import InputError
 
 
 class Release(NamedTuple):

@@ -4,13 +4,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from condtruss.database.errors import BusyError, InputError, ServerError
 from condtruss.database.local import importer, java, startup
 from condtruss.database.local.configuration import LOOPBACK
 from condtruss.database.local.home import Home, State
 from condtruss.database.local.releases import DEFAULT_VERSION, VERSIONS, Release, is_newer, release
 from condtruss.database.settings import Settings
-from condtruss.database.terminal import note
+from condtruss.runtime.errors import BusyError, InputError, ServerError
+from condtruss.runtime.terminal import note
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,14 @@ from pathlib import Path
 
 import psutil
 
-from condtruss.database.errors import ServerError
 from condtruss.database.local import java
 from condtruss.database.local.configuration import HEAP, LOOPBACK, server_settings, write_settings
 from condtruss.database.local.downloads import checked_jars
 from condtruss.database.local.home import USERNAME, Home, State
 from condtruss.database.local.releases import Release
 from condtruss.database.settings import Settings
-from condtruss.database.terminal import progress
+from condtruss.runtime.errors import ServerError
+from condtruss.runtime.terminal import progress
 
 _SECONDS_TO_START = 600  # recovery after a crash replays the transaction log
 _SECONDS_FOR_PORT = 1.0  # a server that was just killed holds its ports a little longer

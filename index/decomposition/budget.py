@@ -3,8 +3,8 @@
 from numbers import Integral
 from typing import NamedTuple
 
-from condtruss.database.errors import InputError
-from condtruss.database.memory import available_bytes
+from condtruss.runtime.errors import InputError
+from condtruss.runtime.memory import available_bytes
 
 # Measured by benchmarks/scaling.py, and rounded up.
 BYTES_PER_ARC = 140

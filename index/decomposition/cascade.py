@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from condtruss.index.arrays import Bytes, Int64s, UInt32s
-from condtruss.index.compiler import inlined, kernel
 from condtruss.index.decomposition.intersection import intersect
-from condtruss.index.decomposition.machine import at, prefetch, row_under, subtract_row
-from condtruss.index.decomposition.supports import IN, LOSSES, OUT, Supports, doomed_mark
+from condtruss.index.decomposition.support_tables import IN, LOSSES, OUT, Supports, doomed_mark
 from condtruss.index.decomposition.triangles import UNLISTED, Listing, Triangles
+from condtruss.runtime.arrays import Bytes, Int64s, UInt32s
+from condtruss.runtime.compiler import inlined, kernel
+from condtruss.runtime.intrinsics import at, prefetch, row_under, subtract_row
 
 _BATCH = 512  # numbers, two to a loss, that wait before they are subtracted
 _SHORT_QUEUE = 24  # enough for _fetch_ahead to look into

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from condtruss.index.arrays import UInt32s
-from condtruss.index.compiler import inlined, kernel
 from condtruss.index.decomposition.pairs import Pairs
+from condtruss.runtime.arrays import UInt32s
+from condtruss.runtime.compiler import inlined, kernel
 
 
 def by_component(pairs: Pairs, live: UInt32s) -> tuple[UInt32s, UInt32s]:

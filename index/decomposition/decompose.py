@@ -2,19 +2,19 @@
 
 pairs → triangles → cycles (climb through kc) → flows (at each kc, peel by kf) → points
 
-`levels` runs the two peels side by side, `cascade` is their common kernel, and `budget` shares out memory.
+`cycle_levels` runs the two peels side by side, `cascade` is their common kernel, and `budget` shares out memory.
 """
 
 from collections.abc import Iterable
 from typing import Any
 
-from condtruss.database.terminal import progress
-from condtruss.index.arrays import Arcs, Skylines
-from condtruss.index.cluster import connected, spread_levels
 from condtruss.index.decomposition.budget import check_memory, plan
-from condtruss.index.decomposition.levels import Level, peel_levels
+from condtruss.index.decomposition.cluster import connected, spread_levels
+from condtruss.index.decomposition.cycle_levels import Level, peel_levels
 from condtruss.index.decomposition.points import Points
-from condtruss.index.decomposition.threads import Threads, thread_count
+from condtruss.runtime.arrays import Arcs, Skylines
+from condtruss.runtime.terminal import progress
+from condtruss.runtime.threads import Threads, thread_count
 
 
 def decompose(

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from condtruss.index.arrays import Int16s, Int32s, UInt32s
-from condtruss.index.compiler import kernel
 from condtruss.index.decomposition.cascade import Peel, peel_to, start_peel
 from condtruss.index.decomposition.components import by_component
-from condtruss.index.decomposition.machine import at, prefetch
 from condtruss.index.decomposition.pairs import Pairs
 from condtruss.index.decomposition.triangles import Listing, Triangles
+from condtruss.runtime.arrays import Int16s, Int32s, UInt32s
+from condtruss.runtime.compiler import kernel
+from condtruss.runtime.intrinsics import at, prefetch
 
 HIGHEST_LEVEL = 2**15 - 2  # to pass it takes over 10¹² triangles
 

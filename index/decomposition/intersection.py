@@ -5,10 +5,10 @@ Needs: rows in ascending order. Idea: merge two rows of like length, but search 
 
 import numpy as np
 
-from condtruss.index.arrays import Bytes, Int64s, UInt32s
-from condtruss.index.compiler import kernel
-from condtruss.index.decomposition.machine import at
 from condtruss.index.decomposition.triangles import UNLISTED
+from condtruss.runtime.arrays import Bytes, Int64s, UInt32s
+from condtruss.runtime.compiler import kernel
+from condtruss.runtime.intrinsics import at
 
 
 @kernel

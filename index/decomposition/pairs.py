@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from condtruss.index.arrays import Arcs, Int32s, UInt32s
-from condtruss.index.compiler import kernel
-from condtruss.index.decomposition.machine import at
-from condtruss.index.decomposition.supports import Supports, doomed_mark
+from condtruss.index.decomposition.support_tables import Supports, doomed_mark
+from condtruss.runtime.arrays import Arcs, Int32s, UInt32s
+from condtruss.runtime.compiler import kernel
+from condtruss.runtime.intrinsics import at
 
 ABSENT = -1
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from condtruss.index.arrays import Int16s, Int32s, Int64s, Skylines
-from condtruss.index.compiler import kernel
-from condtruss.index.decomposition.levels import Level
-from condtruss.index.decomposition.machine import at, prefetch
-from condtruss.index.decomposition.threads import Threads
+from condtruss.index.decomposition.cycle_levels import Level
+from condtruss.runtime.arrays import Int16s, Int32s, Int64s, Skylines
+from condtruss.runtime.compiler import kernel
+from condtruss.runtime.intrinsics import at, prefetch
+from condtruss.runtime.threads import Threads
 
 _NO_KF = -1
 _AHEAD = 24  # arcs come in no order, so their entries are fetched this far in advance

@@ -16,12 +16,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from condtruss.index.arrays import Bytes, Int64s, UInt32s
-from condtruss.index.compiler import kernel
-from condtruss.index.decomposition.machine import at, prefetch
 from condtruss.index.decomposition.pairs import ABSENT, Pairs
-from condtruss.index.decomposition.supports import GAINS, IN, OUT, Supports, doomed_mark, empty_supports
-from condtruss.index.decomposition.threads import Threads
+from condtruss.index.decomposition.support_tables import GAINS, IN, OUT, Supports, doomed_mark, empty_supports
+from condtruss.runtime.arrays import Bytes, Int64s, UInt32s
+from condtruss.runtime.compiler import kernel
+from condtruss.runtime.intrinsics import at, prefetch
+from condtruss.runtime.threads import Threads
 
 UNLISTED = 32  # the shift of a pair whose corners are found on the fly
 _LINKS_PER_TASK = 2**21

@@ -8,8 +8,6 @@ removed arcs and counts an arc's supports when it first loses one. An arc that i
 old witnesses, so what remains is a truss; and as in any peel, nothing was dropped that could have stayed.
 """
 
-from condtruss.index.arrays import Int64s
-from condtruss.index.compiler import inlined, step, uncounted_kernel
 from condtruss.index.repair.region import WORK_LEFT, Region, exhausted, slots_of, wedges_of
 from condtruss.index.repair.runs import NO_STAMP, flat_run, quiet_run
 from condtruss.index.repair.supports import (
@@ -20,6 +18,8 @@ from condtruss.index.repair.supports import (
     stamp_of,
     supports_for,
 )
+from condtruss.runtime.arrays import Int64s
+from condtruss.runtime.compiler import inlined, step, uncounted_kernel
 
 
 def lower_heights(region: Region, positions: Int64s) -> None:

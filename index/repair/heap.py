@@ -1,7 +1,7 @@
 """A least-first binary heap in a given array. Numba's `heapq` needs a list, which a step may not allocate."""
 
-from condtruss.index.arrays import Int64s
-from condtruss.index.compiler import step
+from condtruss.runtime.arrays import Int64s
+from condtruss.runtime.compiler import step
 
 
 @step

@@ -19,8 +19,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from condtruss.index.arrays import Flags, Int16s, Int32s, Int64s
-from condtruss.index.compiler import inlined, step, uncounted_kernel
 from condtruss.index.repair import heap
 from condtruss.index.repair.region import (
     NO_SLOT,
@@ -41,6 +39,8 @@ from condtruss.index.repair.supports import (
     stamp_of,
     supports_for,
 )
+from condtruss.runtime.arrays import Flags, Int16s, Int32s, Int64s
+from condtruss.runtime.compiler import inlined, step, uncounted_kernel
 
 # Looking further back for an evicted arc would make a long chain of rising arcs quadratic.
 _ANCESTORS_CHECKED = 64

@@ -6,9 +6,9 @@ at one level, for a reason that holds at the next ones too, and every other slot
 all those trusses alike, then the group moves there as well and nothing else moves because of it.
 """
 
-from condtruss.index.arrays import Int16s, Int32s, Int64s
-from condtruss.index.compiler import step
 from condtruss.index.repair.region import Region, is_listed, listed_wedges
+from condtruss.runtime.arrays import Int16s, Int32s, Int64s
+from condtruss.runtime.compiler import step
 
 NO_STAMP = -1
 

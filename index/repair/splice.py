@@ -5,8 +5,8 @@ All arcs are sorted by source and then target. Whatever lies between two edits i
 
 import numpy as np
 
-from condtruss.index.arrays import Arcs, Flags, Int16s, Int64s, Skylines
-from condtruss.index.compiler import inlined, step, uncounted_kernel
+from condtruss.runtime.arrays import Arcs, Flags, Int16s, Int64s, Skylines
+from condtruss.runtime.compiler import inlined, step, uncounted_kernel
 
 
 def apply_change(arcs: Arcs, *, added: Arcs, removed: Arcs) -> Arcs:

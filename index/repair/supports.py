@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from condtruss.index.arrays import Bytes, Int16s, Int32s, Int64s, UInt32s
-from condtruss.index.compiler import inlined, step
 from condtruss.index.repair.region import Region
+from condtruss.runtime.arrays import Bytes, Int16s, Int32s, Int64s, UInt32s
+from condtruss.runtime.compiler import inlined, step
 
 _CYCLE, _FLOW = 1, 2
 

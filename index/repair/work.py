@@ -7,7 +7,7 @@ import os
 
 import numpy as np
 
-from condtruss.index.arrays import Skylines
+from condtruss.runtime.arrays import Skylines
 
 PER_CHANGED_ARC = 300
 PER_PAIR_OPENED = 200

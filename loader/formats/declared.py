@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from condtruss.database.errors import InputError, suggestion
-from condtruss.loader.cell_types import typed_cells
-from condtruss.loader.id_columns import id_texts
-from condtruss.loader.limits import check_column_count
-from condtruss.loader.parsed import Column, ParsedGraph, Place, Properties, objects, on_lines, shown
-from condtruss.loader.value_types import typed_values
+from condtruss.loader.content.limits import check_column_count
+from condtruss.loader.content.parsed import Column, ParsedGraph, Place, Properties, objects, on_lines, shown
+from condtruss.loader.values.from_objects import typed_values
+from condtruss.loader.values.from_text import typed_cells
+from condtruss.loader.values.id_columns import id_texts
+from condtruss.runtime.errors import InputError, suggestion
 
 Typing = Callable[[str, Column], "pd.Series[Any]"]
 

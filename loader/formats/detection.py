@@ -4,7 +4,7 @@ import json
 import re
 from pathlib import PurePosixPath
 
-from condtruss.database.errors import InputError
+from condtruss.runtime.errors import InputError
 
 _TOP_BYTES = 2**18
 _BINARY_FORMATS = {"parquet": rb"PAR1\x15", "excel": rb"PK\x03\x04"}

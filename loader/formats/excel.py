@@ -9,15 +9,15 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from condtruss.database.errors import InputError, import_extra, suggestion
-from condtruss.loader.edge_list import ReadReport
-from condtruss.loader.formats.layout import SAMPLE_ROWS, naming_row, table_layout
-from condtruss.loader.formats.rows import SPACES, Row, is_comment
-from condtruss.loader.formats.table import Table, gathered, table_graph
-from condtruss.loader.limits import check_column_count
-from condtruss.loader.parsed import ParsedGraph, listed, shown
-from condtruss.loader.read_options import ReadOptions
-from condtruss.loader.unpacking import DAMAGE, check_size
+from condtruss.loader.content.limits import check_column_count
+from condtruss.loader.content.parsed import ParsedGraph, listed, shown
+from condtruss.loader.content.read_options import ReadOptions
+from condtruss.loader.content.unpacking import DAMAGE, check_size
+from condtruss.loader.edges.edge_list import ReadReport
+from condtruss.loader.tables.header import SAMPLE_ROWS, naming_row, table_layout
+from condtruss.loader.tables.table import Table, gathered, table_graph
+from condtruss.loader.tables.tokenizer import SPACES, Row, is_comment
+from condtruss.runtime.errors import InputError, import_extra, suggestion
 
 # What openpyxl lets through from a broken workbook. XML errors are SyntaxErrors.
 _BROKEN = (*DAMAGE, LookupError, SyntaxError, TypeError, RuntimeError, AttributeError)

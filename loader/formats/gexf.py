@@ -2,11 +2,11 @@
 
 import json
 
-from condtruss.loader.edge_list import ReadReport
+from condtruss.loader.content.parsed import ParsedGraph
+from condtruss.loader.content.read_options import ReadOptions
+from condtruss.loader.edges.edge_list import ReadReport
 from condtruss.loader.formats.declared import Declarations
 from condtruss.loader.formats.xml_elements import AttributeKeys, Element, by_declared_type, elements
-from condtruss.loader.parsed import ParsedGraph
-from condtruss.loader.read_options import ReadOptions
 
 _IS_UNDIRECTED = {"directed": False, "undirected": True, "mutual": True}
 _STRUCTURE = ("id", "source", "target", "type")

@@ -5,14 +5,14 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from condtruss.database.errors import InputError
-from condtruss.loader.edge_list import ReadReport
+from condtruss.database.raw.ids import integer_id
+from condtruss.loader.content.limits import MAX_NESTING
+from condtruss.loader.content.parsed import ParsedGraph, shown
+from condtruss.loader.content.read_options import ReadOptions
+from condtruss.loader.edges.edge_list import ReadReport
 from condtruss.loader.formats.declared import Declarations, by_value
-from condtruss.loader.ids import integer_id
-from condtruss.loader.limits import MAX_NESTING
-from condtruss.loader.numerals import exact_float
-from condtruss.loader.parsed import ParsedGraph, shown
-from condtruss.loader.read_options import ReadOptions
+from condtruss.loader.values.numerals import exact_float
+from condtruss.runtime.errors import InputError
 
 _TOKEN = re.compile(r'"[^"]*"|#.*|[\[\]"]|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.:-]*")

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from condtruss.database.errors import InputError
-from condtruss.loader.edge_list import ReadReport
+from condtruss.loader.content.parsed import ParsedGraph, counting, objects, shown
+from condtruss.loader.content.read_options import ReadOptions
+from condtruss.loader.edges.edge_list import ReadReport
 from condtruss.loader.formats.declared import Attributes, by_value, name_vertices, typed
 from condtruss.loader.formats.matrix_market import check_square, note_stored_zeros
-from condtruss.loader.parsed import ParsedGraph, counting, objects, shown
-from condtruss.loader.read_options import ReadOptions
-from condtruss.loader.value_types import typed_values
+from condtruss.loader.values.from_objects import typed_values
+from condtruss.runtime.errors import InputError
 
 
 def is_instance(data: object, package: str, *class_names: str) -> bool:

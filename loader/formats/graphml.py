@@ -1,11 +1,11 @@
 """GraphML, with nested graphs flattened and yEd's labels."""
 
-from condtruss.database.errors import InputError
-from condtruss.loader.edge_list import ReadReport
+from condtruss.loader.content.parsed import ParsedGraph
+from condtruss.loader.content.read_options import ReadOptions
+from condtruss.loader.edges.edge_list import ReadReport
 from condtruss.loader.formats.declared import Declarations
 from condtruss.loader.formats.xml_elements import AttributeKeys, Element, by_declared_type, elements
-from condtruss.loader.parsed import ParsedGraph
-from condtruss.loader.read_options import ReadOptions
+from condtruss.runtime.errors import InputError
 
 _DEFAULT_IS_UNDIRECTED = {"directed": False, "undirected": True}
 _EDGE_IS_UNDIRECTED = {"true": False, "false": True, "1": False, "0": True}

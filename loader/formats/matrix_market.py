@@ -7,15 +7,15 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from condtruss.database.errors import InputError
-from condtruss.loader.cell_types import typed_cells
-from condtruss.loader.edge_list import ReadReport, counted
-from condtruss.loader.formats.plain_columns import plain_columns
-from condtruss.loader.formats.rows import Row, line_offset, split_rows, text_lines
-from condtruss.loader.limits import check_line_lengths, check_vertex_count
-from condtruss.loader.numerals import NumberStyle
-from condtruss.loader.parsed import Column, ParsedGraph, Place, Properties, objects, shown
-from condtruss.loader.read_options import ReadOptions
+from condtruss.loader.content.limits import check_line_lengths, check_vertex_count
+from condtruss.loader.content.parsed import Column, ParsedGraph, Place, Properties, objects, shown
+from condtruss.loader.content.read_options import ReadOptions
+from condtruss.loader.edges.edge_list import ReadReport, counted
+from condtruss.loader.tables.plain_columns import plain_columns
+from condtruss.loader.tables.tokenizer import Row, line_offset, split_rows, text_lines
+from condtruss.loader.values.from_text import typed_cells
+from condtruss.loader.values.numerals import NumberStyle
+from condtruss.runtime.errors import InputError
 
 _BANNER = re.compile(
     rb"(?i)\s*%+ *MatrixMarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|complex|pattern)"

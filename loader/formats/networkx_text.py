@@ -3,13 +3,13 @@
 import ast
 import re
 
-from condtruss.database.errors import InputError
-from condtruss.loader.edge_list import ReadReport
+from condtruss.loader.content.limits import check_line_lengths
+from condtruss.loader.content.parsed import ParsedGraph
+from condtruss.loader.content.read_options import ReadOptions
+from condtruss.loader.edges.edge_list import ReadReport
 from condtruss.loader.formats.declared import Declarations, by_value
-from condtruss.loader.formats.rows import is_comment, text_lines
-from condtruss.loader.limits import check_line_lengths
-from condtruss.loader.parsed import ParsedGraph
-from condtruss.loader.read_options import ReadOptions
+from condtruss.loader.tables.tokenizer import is_comment, text_lines
+from condtruss.runtime.errors import InputError
 
 _EDGE = re.compile(r"\s*(\S+)\s+(\S+)\s+(\{.*\})\s*")
 _NUMPY_SCALAR = re.compile(r"(?<=: )np\.(?:float|u?int)\d+\(([-+.\de]+)\)")

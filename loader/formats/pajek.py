@@ -7,14 +7,14 @@ from itertools import islice
 
 import numpy as np
 
-from condtruss.database.errors import InputError
-from condtruss.loader.edge_list import ReadReport
+from condtruss.loader.content.limits import check_line_lengths, check_vertex_count
+from condtruss.loader.content.parsed import Column, ParsedGraph, shown
+from condtruss.loader.content.read_options import ReadOptions
+from condtruss.loader.edges.edge_list import ReadReport
 from condtruss.loader.formats.declared import Attributes, by_spelling, label_key, name_vertices, typed
-from condtruss.loader.formats.plain_columns import as_text, plain_columns
-from condtruss.loader.formats.rows import is_comment, text_lines
-from condtruss.loader.limits import check_line_lengths, check_vertex_count
-from condtruss.loader.parsed import Column, ParsedGraph, shown
-from condtruss.loader.read_options import ReadOptions
+from condtruss.loader.tables.plain_columns import as_text, plain_columns
+from condtruss.loader.tables.tokenizer import is_comment, text_lines
+from condtruss.runtime.errors import InputError
 
 _HEADING = re.compile(rb"(?m)^[ \t]*\*([A-Za-z]*)(.*)\n?")
 _TOKEN = re.compile(r'"(.*?)"(?=[ \t]|$)|(".*|[^ \t]+)')

@@ -8,10 +8,10 @@ from xml.parsers import expat
 
 import pandas as pd
 
-from condtruss.database.errors import InputError
+from condtruss.loader.content.limits import MAX_NESTING, line_at
+from condtruss.loader.content.parsed import Column, objects, shown
 from condtruss.loader.formats.declared import Typing, by_spelling, by_value
-from condtruss.loader.limits import MAX_NESTING, line_at
-from condtruss.loader.parsed import Column, objects, shown
+from condtruss.runtime.errors import InputError
 
 _CHUNK_BYTES = 2**22
 _OWN_ENTITY = re.compile(rb"&(?!(?:amp|lt|gt|quot|apos);)[A-Za-z_][\w.-]*;")

@@ -2,8 +2,8 @@ import traceback
 
 import pytest
 
-from condtruss.database.errors import InputError
 from condtruss.database.settings import Settings, configured_settings
+from condtruss.runtime.errors import InputError
 
 AURA_FILE = """\
 # Wait a minute before connecting

@@ -10,7 +10,7 @@ import pytest
 
 from benchmarks import datasets
 from condtruss import CondTrussError
-from condtruss.index.cache import Cache
+from condtruss.index.store.cache import Cache
 from condtruss.queries import via_summary
 from condtruss.queries.overview import Overview
 from tests import naive

@@ -1,0 +1,1 @@
+"""A named graph's own nodes and relationships: finding, reading and changing them."""

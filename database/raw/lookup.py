@@ -1,0 +1,78 @@
+"""Small questions to a raw graph: its counts, and vertices by key."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeAlias
+
+import neo4j
+
+from condtruss.database.raw.catalog import RawGraph
+from condtruss.database.raw.ids import integer_id
+from condtruss.database.statements import statements_of
+from condtruss.runtime.errors import NotFoundError, suggestion
+
+Key: TypeAlias = int | str
+Read: TypeAlias = Callable[..., list[neo4j.Record]]
+
+_CYPHER = statements_of(__name__)
+_KEYS_PER_LOOKUP = 10_000
+
+
+def spellings(vertices: Iterable[Key]) -> list[Key]:
+    """Every key that the vertices could be stored as: 7 and '7' name the same vertex."""
+    texts = [str(vertex) for vertex in vertices]
+    return [*texts, *(number for number in map(integer_id, texts) if number is not None)]
+
+
+def raw_counts(read: Read, graph: RawGraph) -> list[int]:
+    """Nodes, outgoing and incoming relationships, and loads. Takes constant time."""
+    return [*read(graph.fill(_CYPHER["counts"]))[0], graph.loads]
+
+
+def _stored_keys(read: Read, graph: RawGraph, vertices: Iterable[Key]) -> dict[str, Key]:
+    """The keys of those vertices that exist, by their spelling."""
+    keys = read(graph.fill(_CYPHER["present"]), keys=spellings(vertices))[0]["keys"]
+    return {str(key): key for key in keys}
+
+
+def keys_as_stored(read: Read, graph: RawGraph, vertices: Sequence[Key]) -> list[Key]:
+    """Each vertex's stored key or, for a new one, a key of the type that the graph's others have.
+
+    One file's ids may all be integers while another's are text, and 7 and '7' must still meet.
+    """
+    stored: dict[str, Key] = {}
+    for start in range(0, len(vertices), _KEYS_PER_LOOKUP):
+        stored |= _stored_keys(read, graph, vertices[start : start + _KEYS_PER_LOOKUP])
+    if new := [vertex for vertex in vertices if str(vertex) not in stored]:
+        example = next((row["key"] for row in read(graph.fill(_CYPHER["any_key"]))), new[0])
+        stored |= {str(vertex): spellings([vertex])[0 if isinstance(example, str) else -1] for vertex in new}
+    return [stored[str(vertex)] for vertex in vertices]
+
+
+def known_keys(read: Read, graph: RawGraph, vertices: Sequence[Key]) -> list[Key]:
+    """Each vertex's stored key. An unknown one is an error that suggests near names."""
+    stored = _stored_keys(read, graph, vertices)
+    for vertex in vertices:
+        if str(vertex) not in stored:
+            near = read(graph.fill(_CYPHER["similar"]), text=str(vertex).lower()[:200])[0]["keys"]
+            raise NotFoundError(
+                f"The graph {graph.name!r} has no vertex {vertex!r:.200}{suggestion(vertex, near)}"
+            )
+    return [stored[str(vertex)] for vertex in vertices]
+
+
+class RawNeighbours:
+    """Degrees and neighbours, a batch of vertices at a time."""
+
+    def __init__(self, read: Read, graph: RawGraph) -> None:
+        self._read = read
+        self._graph = graph
+
+    def degrees(self, keys: Sequence[Key]) -> list[int]:
+        return self._ask("degrees", keys, missing=0)
+
+    def lists(self, keys: Sequence[Key]) -> list[tuple[list[Key], list[Key]]]:
+        return [(out, into) for out, into in self._ask("neighbours", keys, missing=([], []))]
+
+    def _ask(self, name: str, keys: Sequence[Key], missing: Any) -> list[Any]:
+        found = dict(self._read(self._graph.fill(_CYPHER[name]), keys=list(keys))[0]["found"])
+        return [found.get(key, missing) for key in keys]

@@ -1,0 +1,52 @@
+"""Cycle levels side by side: one thread climbs through them, and every thread peels them by flow support."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from condtruss.index.decomposition.cycles import CyclePeel
+from condtruss.index.decomposition.flows import HIGHEST_LEVEL, Settled, nothing_settled, peel_flows
+from condtruss.index.decomposition.pairs import Pairs
+from condtruss.index.decomposition.triangles import Listing
+from condtruss.runtime.arrays import Arcs, Int16s, Int32s, UInt32s
+from condtruss.runtime.threads import Threads
+
+
+class Level(NamedTuple):
+    """What one cycle level changes. An arc that it does not name keeps its highest kf of the level before."""
+
+    kc: int
+    gone: Int32s  # the arcs that reach kc - 1 and no further
+    arcs: Int32s
+    kf: Int16s  # the highest kf of `arcs`
+
+
+def peel_levels(
+    arcs: Arcs, threads: Threads, list_bytes: int, first: int = 0, last: int = HIGHEST_LEVEL
+) -> Iterator[Level]:
+    """The levels from first to last, in order, less some that change nothing, then the arcs gone after them.
+
+    The arcs must be a (first, 0)-truss, and not empty.
+    """
+    learned: deque[Int16s] = deque()
+
+    def peel(kc: int, gone: Int32s, settled: Settled, pairs: Pairs, listing: Listing, live: UInt32s) -> Level:
+        found = peel_flows(pairs, listing, live, kc, settled)
+        learned.append(found.settled_by_kf)
+        return Level(kc, gone, found.arcs, found.kf)
+
+    def climb() -> Iterator[Callable[[], Level]]:
+        cycles, kc, gone = CyclePeel(arcs, threads, list_bytes), first, np.empty(0, np.int32)
+        settled = nothing_settled(len(arcs.sources), cycles.listing.triangles)
+        while len(cycles.live) and kc <= last:
+            yield partial(peel, kc, gone, settled, cycles.pairs, cycles.snapshot(), cycles.live.copy())
+            while learned:
+                settled = settled._replace(by_kf=np.maximum(settled.by_kf, learned.popleft()))
+            kc = min(max(kc, int(settled.by_kf[0])), last) + 1
+            gone = cycles.rise_to(kc)
+        yield partial(Level, kc, gone, np.empty(0, np.int32), np.empty(0, np.int16))
+
+    return threads.stream(climb())

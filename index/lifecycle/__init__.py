@@ -1,0 +1,1 @@
+"""Building, updating and dropping an index, and clearing up after a fault."""

@@ -1,0 +1,75 @@
+"""Whether an index still matches its raw graph."""
+
+from collections.abc import Sequence
+from hashlib import blake2b
+from typing import NamedTuple
+
+import numpy as np
+
+from condtruss.database.connection import Connection
+from condtruss.database.raw.catalog import RawGraph
+from condtruss.database.raw.export import Relationships, read_relationships
+from condtruss.database.raw.lookup import Key, raw_counts
+from condtruss.index.decomposition.frames import simple_arcs
+from condtruss.index.summary.hashing import as_property, hash_rows
+from condtruss.runtime.arrays import Arcs
+
+_MOST_READINGS = 3
+_ARCS_AT_ONCE = 1 << 16  # keeps the hashes in the processor's cache
+
+
+class Reading(NamedTuple):
+    """A raw graph's arcs, with the vertices that have any numbered by descending degree."""
+
+    keys: list[Key]
+    arcs: Arcs
+    fingerprint: int
+    raw_counts: list[int]
+    settled: bool = True
+
+
+def read_settled(connection: Connection, graph: RawGraph) -> Reading:
+    """Read until nothing was committed meanwhile, or two readings agree."""
+    earlier = None
+    for _ in range(_MOST_READINGS):
+        mark = connection.last_commit()
+        counts = raw_counts(connection.read, graph)
+        keys, arcs = by_descending_degree(read_relationships(connection, graph))
+        reading = Reading(keys, arcs, fingerprint(keys, arcs), counts)
+        if connection.last_commit() == mark:
+            return reading
+        if earlier == (reading.fingerprint, counts) and raw_counts(connection.read, graph) == counts:
+            return reading
+        earlier = reading.fingerprint, counts
+    return reading._replace(settled=False)
+
+
+def by_descending_degree(relationships: Relationships) -> tuple[list[Key], Arcs]:
+    """Hubs get the small numbers, which take fewer bytes in the blocks where they abound."""
+    keys, sources, targets = relationships
+    proper = sources != targets
+    degrees = sum(np.bincount(ends[proper], minlength=len(keys)) for ends in (sources, targets))
+    order = np.argsort(-np.asarray(degrees), kind="stable")
+    numbers = np.empty(len(keys), np.int32)
+    numbers[order] = np.arange(len(keys))
+    linked = order[: np.count_nonzero(degrees)].tolist()
+    return [keys[old] for old in linked], simple_arcs(len(linked), numbers[sources], numbers[targets])
+
+
+def fingerprint(keys: Sequence[Key | None], arcs: Arcs) -> int:
+    """A sum over the arcs by key, so it ignores their order and numbering, and changes add up."""
+    used = np.zeros(arcs.vertex_count, np.bool_)
+    used[arcs.sources] = used[arcs.targets] = True
+    digests = b"".join(_digest(keys[number]) for number in np.flatnonzero(used).tolist())
+    hashes = np.zeros(arcs.vertex_count, np.uint64)
+    hashes[used] = np.frombuffer(digests, "<u8")
+    runs = (slice(start, start + _ARCS_AT_ONCE) for start in range(0, len(arcs.sources), _ARCS_AT_ONCE))
+    return as_property(
+        sum(int(hash_rows(hashes[arcs.sources[r]], hashes[arcs.targets[r]]).sum()) for r in runs)
+    )
+
+
+def _digest(key: Key | None) -> bytes:
+    return blake2b(
+        str(key).encode(), digest_size=8, person=b"int" if isinstance(key, int) else b"text"
+    ).digest()

@@ -1,0 +1,112 @@
+"""A whole index, written beside the live one and switched to in one small transaction."""
+
+import dataclasses
+import secrets
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
+
+import neo4j
+
+from condtruss.database.batches import write_rows
+from condtruss.database.raw.lookup import Key
+from condtruss.database.writer import Writer
+from condtruss.index.decomposition.decompose import decompose
+from condtruss.index.lifecycle.freshness import Reading
+from condtruss.index.lifecycle.recovery import note_builds
+from condtruss.index.lifecycle.report import Stopwatch
+from condtruss.index.store import rows
+from condtruss.index.store.contents import Contents
+from condtruss.index.store.record import IndexRecord
+from condtruss.index.summary.tables import Layout, lay_out
+
+# Changes the raw graph within the switch, and returns by how much its nodes and relationships grew.
+RawChange: TypeAlias = Callable[[neo4j.Transaction], tuple[int, int]]
+
+_BUILD_BITS = 34  # Neo4j's record format keeps an integer this small in one slot
+_BYTES_PER_KEY = 170  # with its number, in a list and a dictionary
+
+
+class Resources(NamedTuple):
+    threads: int | None = None
+    memory: int | None = None
+    scheduler: Any = None
+
+
+class Built(NamedTuple):
+    """An index as stored, with all that an update needs to know of it."""
+
+    record: IndexRecord
+    contents: Contents
+    layout: Layout
+    numbers: dict[Key | None, int]  # by key
+
+    @classmethod
+    def of(cls, record: IndexRecord, contents: Contents, layout: Layout) -> "Built":
+        return cls(record, contents, layout, {key: number for number, key in enumerate(contents.keys)})
+
+    @property
+    def nbytes(self) -> int:
+        arrays = (*self.contents.arcs[1:], *self.contents.skylines)
+        keys = _BYTES_PER_KEY * len(self.contents.keys)
+        return sum(array.nbytes for array in arrays) + self.layout.nbytes + keys
+
+
+def rebuild(
+    writer: Writer,
+    live: IndexRecord | None,
+    reading: Reading,
+    resources: Resources,
+    watch: Stopwatch,
+    raw_change: RawChange | None = None,
+) -> Built:
+    with watch.phase("skylines"):
+        contents = Contents(list(reading.keys), reading.arcs, decompose(reading.arcs, **resources._asdict()))
+    with watch.phase("summary"):
+        layout, payloads = lay_out(contents.arcs, contents.skylines)
+    index = IndexRecord(
+        graph=writer.graph,
+        build=secrets.randbits(_BUILD_BITS),
+        revision=live.revision + 1 if live else 1,
+        fingerprint=reading.fingerprint,
+        raw_counts=reading.raw_counts,
+        settled=reading.settled,
+        has_staircases=False,
+        **measures(contents, layout),
+    )
+    with watch.phase("write"):
+        note_builds(writer, index.build, *([live.build] if live else []))
+        # Visible since 0: a reader may catch the switch halfway, with this build and the last revision.
+        created = rows.to_create(
+            layout, layout.every_row(), payloads, contents.keys, build=index.build, since=0
+        )
+        write_rows(writer, *created)
+        return Built.of(switch(writer, index, raw_change), contents, layout)
+
+
+def measures(contents: Contents, layout: Layout) -> dict[str, Any]:
+    levels = layout.supernodes.columns
+    return {
+        "vertices": len(layout.vertices.identity),
+        "arcs": len(contents.arcs.sources),
+        "points": len(contents.skylines.kc),
+        "supernodes": len(layout.supernodes.identity),
+        "superedges": len(layout.superedges.identity),
+        "kc_max": int(levels["kc"].max(initial=0)),
+        "kf_max": int(levels["kf"].max(initial=0)),
+        "numbers": len(contents.keys),
+        "layout": layout.digest,
+    }
+
+
+def switch(writer: Writer, index: IndexRecord, raw_change: RawChange | None) -> IndexRecord:
+    """Make the index the live one, and change the raw graph in the same transaction."""
+
+    def work(transaction: neo4j.Transaction) -> IndexRecord:
+        nodes, relationships = raw_change(transaction) if raw_change else (0, 0)
+        growth = (nodes, relationships, relationships, 0)
+        counts = [count + more for count, more in zip(index.raw_counts, growth, strict=True)]
+        live = dataclasses.replace(index, raw_counts=counts)
+        live.save(transaction)
+        return live
+
+    return writer.commit(work)

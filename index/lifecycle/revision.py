@@ -1,0 +1,134 @@
+"""A new revision of the live build, of which only the rows that differ are written."""
+
+import dataclasses
+from collections.abc import Iterable
+from functools import partial
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from condtruss.database.batches import write_rows
+from condtruss.database.raw.changing import Change
+from condtruss.database.raw.lookup import Key
+from condtruss.database.writer import Writer
+from condtruss.index.decomposition.decompose import decompose
+from condtruss.index.decomposition.frames import simple_arcs
+from condtruss.index.lifecycle.freshness import Reading, fingerprint
+from condtruss.index.lifecycle.full_build import Built, RawChange, Resources, measures, switch
+from condtruss.index.lifecycle.recovery import await_readers
+from condtruss.index.lifecycle.report import Method, Stopwatch
+from condtruss.index.repair.repair import Repaired, recompute, repair
+from condtruss.index.store import rows
+from condtruss.index.store.contents import Contents
+from condtruss.index.store.record import IndexRecord
+from condtruss.index.summary.hashing import as_property
+from condtruss.index.summary.tables import lay_out
+from condtruss.runtime.arrays import Arcs, Int64s
+
+_SPARE_NUMBERS = 1000
+# Past this share of the arcs, replacing all rows is about as quick. Dense graphs get there sooner.
+_MOST_CHANGED_SHARE = 0.05
+
+
+class Difference(NamedTuple):
+    """Arcs to add to and remove from an index, in its numbering continued by any new vertices."""
+
+    keys: list[Key | None]
+    numbers: dict[Key | None, int]
+    added: Arcs
+    removed: Arcs
+
+    def fingerprint_after(self, before: int) -> int:
+        return as_property(before + fingerprint(self.keys, self.added) - fingerprint(self.keys, self.removed))
+
+
+def difference(old: Built, reading: Reading | None, change: Change) -> Difference:
+    """What takes the index to the raw graph as read (or as indexed, without a reading) after the change."""
+    (keys, arcs, _), numbers = old.contents, old.numbers
+    linked = chain(reading.keys if reading else (), *(pair for pair in change.add if pair[0] != pair[1]))
+    if new := dict.fromkeys(key for key in linked if key not in numbers):
+        # Copies, so that the cached index is still whole if the update fails.
+        numbers = numbers | {key: number for number, key in enumerate(new, len(keys))}
+        keys = [*keys, *new]
+
+    def numbered(wanted: Iterable[Key]) -> Int64s:
+        return np.fromiter(map(numbers.__getitem__, wanted), np.int64)
+
+    def packed(pairs: list[tuple[Key, Key]]) -> Int64s:
+        ends = numbered(key for pair in pairs if pair[0] != pair[1] for key in pair)
+        return ends[0::2] << 32 | ends[1::2]
+
+    indexed = raw = arcs.sources.astype(np.int64) << 32 | arcs.targets
+    arrived = gone = indexed[:0]
+    if reading:
+        renumbered = numbered(reading.keys)
+        raw = np.sort(renumbered[reading.arcs.sources] << 32 | renumbered[reading.arcs.targets])
+        arrived, gone = raw[~_among(raw, indexed)], indexed[~_among(indexed, raw)]
+    add = np.sort(packed(change.add))
+    remove = np.sort(packed([pair for pair in change.remove if pair[0] in numbers and pair[1] in numbers]))
+    added = np.concatenate([arrived[~_among(arrived, remove)], add[~_among(add, indexed)]])
+    removed = np.concatenate([gone[~_among(gone, add)], remove[_among(remove, indexed)]])
+    return Difference(
+        keys, numbers, *(simple_arcs(len(keys), ends >> 32, ends & 0xFFFFFFFF) for ends in (added, removed))
+    )
+
+
+def skylines_after(old: Built, change: Difference, resources: Resources) -> tuple[Method, Repaired] | None:
+    """The skylines for a revision and how they were found, or None if a rebuild is the better way."""
+    if old.layout.digest != old.record.layout:  # the stored rows are not the ones this code would derive
+        return None
+    if len(change.keys) > 2 * old.record.vertices + _SPARE_NUMBERS:  # mostly new or vanished vertices
+        return None
+    (_, arcs, skylines), added, removed = old.contents, change.added, change.removed
+    if repaired := repair(arcs, skylines, added=added, removed=removed, threads=resources.threads):
+        return "incremental", repaired
+    if len(added.sources) + len(removed.sources) > _MOST_CHANGED_SHARE * len(arcs.sources):
+        return None
+    # Writing takes most of a rebuild's time, so it pays to keep the rows even if no skyline can be kept.
+    afresh = partial(decompose, **resources._asdict())
+    return "recompute", recompute(arcs, skylines, added=added, removed=removed, decompose=afresh)
+
+
+def revise(
+    writer: Writer,
+    old: Built,
+    index: IndexRecord,
+    change: Difference,
+    repaired: Repaired,
+    raw_change: RawChange | None,
+    watch: Stopwatch,
+) -> Built:
+    """`index` is the old record with the raw graph's counts brought up to date."""
+    with watch.phase("summary"):
+        contents = Contents(change.keys, repaired.arcs, repaired.skylines)
+        layout, payloads = lay_out(contents.arcs, contents.skylines)
+        created, retired = layout.unshared_rows(old.layout)
+        index = dataclasses.replace(
+            index,
+            revision=index.revision + 1,
+            fingerprint=change.fingerprint_after(index.fingerprint),
+            has_staircases=False,
+            **measures(contents, layout),
+        )
+    with watch.phase("write"):
+        earlier_debris = writer.journal.get("revised")
+        write_rows(
+            writer,
+            *rows.to_retire(old.layout, retired, index),
+            *rows.to_create(layout, created, payloads, change.keys, build=index.build, since=index.revision),
+            revised=True,
+        )
+        # A commit of its own: readers can see one halfway, and must not meet the revision before its rows.
+        index = switch(writer, index, raw_change)
+    with watch.phase("sweep"):
+        if not earlier_debris and await_readers(writer):
+            write_rows(writer, *rows.to_delete(old.layout, retired, index))
+            writer.journal["revised"] = None  # in memory is enough: the journal is about to be closed
+    return Built(index, contents, layout, change.numbers)
+
+
+def _among(values: Int64s, ascending: Int64s) -> np.ndarray:
+    if not len(ascending):
+        return np.zeros(len(values), np.bool_)
+    return np.asarray(ascending.take(np.searchsorted(ascending, values), mode="clip") == values)

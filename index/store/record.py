@@ -1,0 +1,81 @@
+"""The (:TrussIndex) node, which names a graph's live build and says what it was built from."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+
+import neo4j
+
+from condtruss.database.connection import Connection
+from condtruss.database.raw.catalog import RawGraph, unknown_graph
+from condtruss.database.raw.lookup import Read, raw_counts
+from condtruss.database.schema import FORMAT, check_format
+from condtruss.database.statements import statements_of
+from condtruss.runtime.errors import NotFoundError
+
+_CYPHER = statements_of(__name__)
+
+FOREVER = 2**31 - 1  # the `until` of a row that no revision has retired
+
+
+@dataclasses.dataclass(frozen=True)
+class IndexRecord:
+    graph: str
+    build: int
+    revision: int  # grows with every build and update; a row is visible from `since` to before `until`
+    vertices: int
+    arcs: int
+    points: int
+    supernodes: int
+    superedges: int
+    kc_max: int
+    kf_max: int
+    numbers: int  # vertex numbers given out; a build never gives one to two keys
+    layout: int  # the digest of the stored rows
+    fingerprint: int  # of the arcs, by key
+    raw_counts: list[int]  # what the raw graph's counts are while it is unchanged
+    settled: bool  # false if the raw graph kept changing while it was read
+    has_staircases: bool  # the relationships carry this revision's staircases
+
+    @classmethod
+    def from_properties(cls, stored: Mapping[str, Any]) -> "IndexRecord":
+        check_format(stored.get("format"), f"The index of {stored['graph']!r}")
+        return cls(**{field.name: stored[field.name] for field in dataclasses.fields(cls)})
+
+    def is_behind(self, raw_counts: list[int]) -> bool:
+        return not self.settled or raw_counts != self.raw_counts
+
+    def save(self, transaction: neo4j.Transaction) -> None:
+        transaction.run(_CYPHER["save"], index={**dataclasses.asdict(self), "format": FORMAT}).consume()
+
+    def delete(self, transaction: neo4j.Transaction) -> None:
+        transaction.run(_CYPHER["delete"], graph=self.graph).consume()
+
+
+def find_index(read: Read, name: str) -> IndexRecord | None:
+    rows = read(_CYPHER["index"], graph=name)
+    return IndexRecord.from_properties(rows[0]["index"]) if rows else None
+
+
+def describe(
+    connection: Connection, name: str, read: Read | None = None
+) -> tuple[RawGraph, IndexRecord | None]:
+    """The graph and its index, in one statement."""
+    rows = (read or connection.read)(_CYPHER["graph_and_index"], graph=name)
+    if not rows:
+        raise unknown_graph(connection, name)
+    graph, index = rows[0]
+    return RawGraph.from_properties(graph), IndexRecord.from_properties(index) if index else None
+
+
+def required(graph: RawGraph, index: IndexRecord | None) -> IndexRecord:
+    if index is None:
+        raise NotFoundError(
+            f"The graph {graph.name!r} has no index yet: build it with `condtruss build` or graph.build()."
+        )
+    return index
+
+
+def is_stale(read: Read, graph: RawGraph, index: IndexRecord) -> bool:
+    """By the constant-time counts, which miss a change that leaves them all as they were."""
+    return index.is_behind(raw_counts(read, graph))

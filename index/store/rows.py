@@ -1,0 +1,120 @@
+"""Creating, retiring and deleting an index's rows.
+
+Neo4j has no snapshots: a reader sees each commit as it lands. So a row is never changed in place.
+It carries the revisions `since` and `until`, readers keep to the revision that they started with,
+and a retired row is deleted only when those readers are done.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from condtruss.database.batches import Rows, drain
+from condtruss.database.raw.lookup import Key
+from condtruss.database.statements import statements_of
+from condtruss.database.writer import Writer
+from condtruss.index.store.record import FOREVER, IndexRecord
+from condtruss.runtime.arrays import Int64s
+
+if TYPE_CHECKING:  # these bring in Numba, which dropping an index does not need
+    from condtruss.index.summary.tables import Layout, Payloads
+
+Chosen: TypeAlias = Mapping[str, Int64s]  # for each table, positions in it
+
+_CYPHER = statements_of(__name__)
+# What one row weighs against a plain relationship. Supernodes come first, since the others refer to them.
+_COSTS = {"supernodes": 2, "superedges": 3, "blocks": 10, "vertices": 4}
+
+
+def to_create(
+    layout: "Layout",
+    chosen: Chosen,
+    payloads: "Payloads",
+    keys: Sequence[Key | None],
+    *,
+    build: int,
+    since: int,
+) -> list[Rows]:
+    ends = payloads.block_ends(chosen["blocks"])
+    vertices = chosen["vertices"]
+
+    def bulky(table: str, rows: slice) -> dict[str, Any]:
+        if table == "blocks":
+            return {"ends": ends[rows]}
+        if table == "vertices":
+            numbers = layout.vertices.columns["number"][vertices[rows]].tolist()
+            entries = payloads.vertex_entries(vertices[rows])
+            place = {entered: place for place, entered in enumerate(sorted(set().union(*entries)))}
+            places = [[place[entered] for entered in ids] for ids in entries]
+            return {"key": [keys[n] for n in numbers], "entered": list(place), "places": places}
+        return {}
+
+    return [
+        _rows("Writing", [f"create_{table}"], layout, table, chosen, bulky, build=build, since=since)
+        for table in _COSTS
+    ]
+
+
+def to_retire(layout: "Layout", chosen: Chosen, index: IndexRecord) -> list[Rows]:
+    """Hide the rows from the index's revision on."""
+    at = {"build": index.build, "revision": index.revision}
+    return [
+        _rows("Retiring", [f"find_{table}", "retire"], layout, table, chosen, None, **at) for table in _COSTS
+    ]
+
+
+def to_delete(layout: "Layout", chosen: Chosen, index: IndexRecord) -> list[Rows]:
+    """Delete these retired rows, without searching the build for them."""
+    at = {"build": index.build, "revision": index.revision, "limit": FOREVER}
+    clauses = {table: [f"find_{table}", "where_retired", f"delete_{table}"] for table in reversed(_COSTS)}
+    return [_rows("Deleting old", clauses[table], layout, table, chosen, None, **at) for table in clauses]
+
+
+def undo_unpublished(writer: Writer, index: IndexRecord) -> None:
+    """Take back what an interrupted update wrote ahead of the index's revision."""
+    for table in reversed(_COSTS):
+        _drain_table(writer, index, table, "where_unpublished", f"delete_{table}")
+        _drain_table(writer, index, table, "revive")
+
+
+def delete_retired(writer: Writer, index: IndexRecord) -> None:
+    for table in reversed(_COSTS):
+        _drain_table(writer, index, table, "where_retired", f"delete_{table}")
+
+
+def delete_build(writer: Writer, build: int) -> None:
+    for names in (["vertices"], ["links", "supernodes"]):
+        statements = [_CYPHER[f"delete_build_{name}"] for name in names]
+        drain(writer, *statements, description="Deleting the old index", build=build)
+
+
+def _drain_table(writer: Writer, index: IndexRecord, table: str, *actions: str) -> None:
+    drain(
+        writer,
+        _statement(f"every_{table}", *actions),
+        description="Clearing up",
+        build=index.build,
+        revision=index.revision,
+        forever=FOREVER,
+    )
+
+
+def _rows(
+    verb: str,
+    clauses: list[str],
+    layout: "Layout",
+    table: str,
+    chosen: Chosen,
+    bulky: Callable[[str, slice], dict[str, Any]] | None,
+    **constants: int,
+) -> Rows:
+    positions, columns = chosen[table], getattr(layout, table).columns
+
+    def parameters(rows: slice) -> dict[str, Any]:
+        lists = {name: column[positions[rows]].tolist() for name, column in columns.items()}
+        return {**lists, **(bulky(table, rows) if bulky else {}), **constants, "forever": FOREVER}
+
+    return Rows(_statement(*clauses), len(positions), parameters, f"{verb} {table}", _COSTS[table])
+
+
+def _statement(*clauses: str) -> str:
+    return "".join(_CYPHER[name] for name in clauses)

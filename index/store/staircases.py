@@ -1,0 +1,123 @@
+"""Skylines as a list on each relationship, so that `r.truss[kc] >= kf` tests an arc in plain Cypher."""
+
+import dataclasses
+from functools import partial
+from typing import Any
+
+import neo4j
+import numpy as np
+
+from condtruss.database.batches import BATCH_ROWS, Rows, write_rows
+from condtruss.database.connection import Connection
+from condtruss.database.raw.catalog import RawGraph, all_graphs, save_graph
+from condtruss.database.statements import checked_name, statements_of
+from condtruss.database.writer import Writer
+from condtruss.index.store.contents import Contents
+from condtruss.index.store.record import IndexRecord
+from condtruss.runtime.arrays import Int64s, Skylines
+from condtruss.runtime.errors import InputError, TooLargeError
+from condtruss.runtime.terminal import progress
+
+_CYPHER = statements_of(__name__)
+
+
+def reserve_property(writer: Writer, graph: RawGraph, name: str | None) -> RawGraph:
+    """From now on the graph's staircases go to this property, unless it holds someone else's values."""
+    name = checked_name(name or graph.staircases or "truss", "property")
+    if graph.staircases == name:
+        return graph
+    if graph.staircases:
+        raise InputError(
+            f"The staircases of {graph.name!r} are in the property {graph.staircases!r}: "
+            "drop the index to choose another."
+        )
+    graph = dataclasses.replace(graph, staircases=name)
+    others = _other_labels(writer.connection, graph)
+    if graph.label in others or writer.connection.read(graph.fill(_CYPHER["taken"]), others=others):
+        raise InputError(
+            f"The property {name!r} is in use on relationships of the type {' or '.join(graph.types)}: "
+            "write the staircases to another with the option `property`."
+        )
+    writer.commit(partial(save_graph, graph=graph))
+    return graph
+
+
+def write_staircases(
+    writer: Writer, graph: RawGraph, index: IndexRecord, contents: Contents, arcs: Int64s | None = None
+) -> IndexRecord:
+    """Bring the given arcs' relationships up to date, or all. Equal values are not written again."""
+    if arcs is None:
+        _erase(writer, graph, everywhere=False)
+    chosen = np.arange(len(contents.arcs.sources)) if arcs is None else arcs
+    keys = contents.keys
+
+    def parameters(rows: slice) -> dict[str, Any]:
+        batch = chosen[rows]
+        sources, targets = contents.arcs.sources[batch].tolist(), contents.arcs.targets[batch].tolist()
+        by_source: dict[int, dict[str, list[int]]] = {}
+        for source, target, staircase in zip(
+            sources, targets, _staircases(contents.skylines, batch), strict=True
+        ):
+            by_source.setdefault(source, {})[str(keys[target])] = staircase
+        return {
+            "sources": [keys[source] for source in by_source],
+            "staircases": {str(keys[source]): by_target for source, by_target in by_source.items()},
+        }
+
+    write_rows(writer, Rows(graph.fill(_CYPHER["write"]), len(chosen), parameters, "Writing staircases"))
+    index = dataclasses.replace(index, has_staircases=True)
+    writer.commit(index.save)
+    return index
+
+
+def erase_staircases(writer: Writer, graph: RawGraph) -> None:
+    def forget_property(transaction: neo4j.Transaction) -> None:
+        save_graph(transaction, dataclasses.replace(graph, staircases=None))
+
+    _erase(writer, graph, everywhere=True)
+    writer.commit(forget_property)
+
+
+def lacks_staircases(connection: Connection, graph: RawGraph, index: IndexRecord) -> bool:
+    """True if they were asked for and are not all there, as when a relationship was created anew."""
+    if not graph.staircases:
+        return False
+    return not index.has_staircases or bool(connection.read(graph.fill(_CYPHER["missing"])))
+
+
+def _staircases(skylines: Skylines, arcs: Int64s) -> list[list[int]]:
+    starts, counts = skylines.starts[arcs], skylines.starts[arcs + 1] - skylines.starts[arcs]
+    firsts = np.cumsum(counts) - counts
+    points = np.repeat(starts - firsts, counts) + np.arange(counts.sum())
+    reach = skylines.kc[points].astype(np.int64) + 1
+    steps = np.diff(reach, prepend=0)
+    steps[firsts] = reach[firsts]
+    entries, lengths = skylines.kf[points].repeat(steps).tolist(), reach[firsts + counts - 1]
+    return [
+        entries[end - length : end]
+        for end, length in zip(lengths.cumsum().tolist(), lengths.tolist(), strict=True)
+    ]
+
+
+def _other_labels(connection: Connection, graph: RawGraph) -> list[str]:
+    """The labels of other graphs that keep their staircases in the same place."""
+    return [
+        other.label
+        for other in all_graphs(connection)
+        if other.name != graph.name
+        and other.staircases == graph.staircases
+        and {*other.types} & {*graph.types}
+    ]
+
+
+def _erase(writer: Writer, graph: RawGraph, *, everywhere: bool) -> None:
+    statement, others = graph.fill(_CYPHER["erase"]), _other_labels(writer.connection, graph)
+    limit = BATCH_ROWS
+    with progress("Erasing old staircases"):
+        while True:
+            try:
+                writer.connection.write(statement, others=others, everywhere=everywhere, limit=limit)
+                return
+            except TooLargeError:
+                if (limit := limit // 2) == 0:
+                    raise

@@ -1,0 +1,1 @@
+"""From skylines to supernodes, superedges and blocks of arcs. Knows nothing of Neo4j."""

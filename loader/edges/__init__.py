@@ -1,0 +1,1 @@
+"""From a parsed graph of any format to the one edge list that is stored."""

@@ -1,0 +1,1 @@
+"""Tables of text: their cells, their header, and the columns that hold the ends."""

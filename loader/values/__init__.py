@@ -1,0 +1,1 @@
+"""Cells and Python values as ids and typed properties."""

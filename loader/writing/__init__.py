@@ -1,0 +1,1 @@
+"""An edge list into Neo4j."""

@@ -1,0 +1,1 @@
+"""The vertices closest to a query, with no level and no index."""

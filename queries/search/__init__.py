@@ -1,0 +1,1 @@
+"""Global and Local, the two searches for a community, on arrays."""

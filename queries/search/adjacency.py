@@ -1,0 +1,134 @@
+"""Arcs arranged for searching: sorted neighbour lists that ignore direction but remember it.
+
+Two vertices joined in either direction share a link. Link i has two darts, 2i from its lower end and
+2i + 1 back, so `dart ^ 1` is the reverse of a dart. A dart may or may not be an arc.
+
+Vertices go by their rank in order of degree. A vertex then has at most sqrt(2 * arcs) higher neighbours,
+so walking only upwards meets every link once and never pays for a hub's whole list.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from condtruss.runtime.arrays import Arcs, Int32s, Int64s
+from condtruss.runtime.compiler import inlined, kernel
+
+NO_ARC = -1
+
+
+class Adjacency(NamedTuple):
+    """Rank v has the slots starts[v] to starts[v + 1] - 1, by ascending neighbour. Never modified."""
+
+    ranks: Int32s  # by vertex
+    starts: Int64s
+    uppers: Int64s  # by rank: the first slot that holds a higher neighbour
+    neighbours: Int32s  # by slot
+    darts: Int32s  # by slot: the dart to that neighbour
+    positions: Int32s  # by dart: its place in the Arcs, or NO_ARC
+
+
+def adjacency_of(arcs: Arcs) -> Adjacency:
+    """Arrange simple arcs, given in any order, in linear time."""
+    count = arcs.vertex_count
+    degrees = np.bincount(arcs.sources, minlength=count) + np.bincount(arcs.targets, minlength=count)
+    vertices = np.arange(count, dtype=np.int32)
+    ranks = np.empty_like(vertices)
+    ranks[_sorted_by(degrees.astype(np.int32), vertices)] = vertices
+
+    sources, targets = ranks[arcs.sources], ranks[arcs.targets]
+    order = _sorted_by(np.maximum(sources, targets), np.arange(len(sources), dtype=np.int32))
+    order = _sorted_by(np.minimum(sources, targets), order)
+    ends = np.empty(2 * len(order), np.int32)
+    positions = np.full(2 * len(order), NO_ARC, np.int32)
+    darts = _pair_arcs(sources, targets, order, ends, positions)
+    return _from_links(ranks, ends[:darts], positions[:darts].copy())
+
+
+def induced(adjacency: Adjacency, members: Int32s) -> Adjacency:
+    """The links among the ascending ranks `members`, of which the i-th becomes vertex and rank i."""
+    room = 2 * int((adjacency.starts[members + 1] - adjacency.uppers[members]).sum())
+    ends, positions = np.empty(room, np.int32), np.empty(room, np.int32)
+    darts = _links_among(adjacency, members, np.empty_like(adjacency.ranks), ends, positions)
+    return _from_links(np.arange(len(members), dtype=np.int32), ends[:darts], positions[:darts])
+
+
+@inlined
+def is_member(vertex: int, members: Int32s, count: int, places: Int32s) -> bool:
+    """Whether the vertex is among the first `count` members, given places[members[i]] == i for those.
+
+    The rest of `places` may hold anything, which spares each search clearing an entry per vertex.
+    """
+    place = places[vertex]
+    return bool(place >= 0 and place < count and members[place] == vertex)
+
+
+def _sorted_by(keys: Int32s, items: Int32s) -> Int32s:
+    """The items, a permutation of the keys' indexes, in stable order of their keys."""
+    sizes = np.bincount(keys)
+    ordered = np.empty_like(items)
+    _distribute(keys, items, sizes.cumsum() - sizes, ordered)
+    return ordered
+
+
+def _from_links(ranks: Int32s, ends: Int32s, positions: Int32s) -> Adjacency:
+    """`ends` holds the rank that each dart leaves, with links in order of lower and then higher end."""
+    starts = np.zeros(len(ranks) + 1, np.int64)
+    np.bincount(ends, minlength=len(ranks)).cumsum(out=starts[1:])
+    uppers = starts[1:].copy()
+    adjacency = Adjacency(ranks, starts, uppers, np.empty_like(ends), np.empty_like(ends), positions)
+    _fill_slots(adjacency, ends, starts[:-1].copy())
+    return adjacency
+
+
+@kernel
+def _distribute(keys: Int32s, items: Int32s, free: Int64s, ordered: Int32s) -> None:
+    """The moving pass of a counting sort."""
+    for item in items:
+        ordered[free[keys[item]]] = item
+        free[keys[item]] += 1
+
+
+@kernel
+def _pair_arcs(sources: Int32s, targets: Int32s, order: Int32s, ends: Int32s, positions: Int32s) -> int:
+    """Merge opposite arcs, which `order` puts side by side, into links. Returns the number of darts."""
+    darts = 0
+    for arc in order:
+        backward = sources[arc] > targets[arc]
+        low, high = (targets[arc], sources[arc]) if backward else (sources[arc], targets[arc])
+        if darts == 0 or ends[darts - 2] != low or ends[darts - 1] != high:
+            ends[darts], ends[darts + 1] = low, high
+            darts += 2
+        positions[darts - 2 + backward] = arc
+    return darts
+
+
+@kernel
+def _fill_slots(adjacency: Adjacency, ends: Int32s, free: Int64s) -> None:
+    """Append each dart to the list of the rank it leaves. The order of the links keeps lists sorted."""
+    uppers, neighbours, darts = adjacency.uppers, adjacency.neighbours, adjacency.darts
+    for dart in range(len(ends)):
+        vertex = ends[dart]
+        neighbours[free[vertex]] = ends[dart ^ 1]
+        darts[free[vertex]] = dart
+        free[vertex] += 1
+        uppers[vertex] -= 1 - (dart & 1)
+
+
+@kernel
+def _links_among(
+    adjacency: Adjacency, members: Int32s, places: Int32s, ends: Int32s, kept_positions: Int32s
+) -> int:
+    """Copy the links with both ends among the members. Returns the number of darts."""
+    _, starts, uppers, neighbours, darts, positions = adjacency
+    for place in range(len(members)):
+        places[members[place]] = place
+    kept = 0
+    for place in range(len(members)):
+        for slot in range(uppers[members[place]], starts[members[place] + 1]):
+            if is_member(neighbours[slot], members, len(members), places):
+                ends[kept], ends[kept + 1] = place, places[neighbours[slot]]
+                kept_positions[kept] = positions[darts[slot]]
+                kept_positions[kept + 1] = positions[darts[slot] + 1]
+                kept += 2
+    return kept

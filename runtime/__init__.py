@@ -1,0 +1,1 @@
+"""Errors, terminal, memory, threads, arrays and compiling. Knows nothing of graphs or Neo4j."""

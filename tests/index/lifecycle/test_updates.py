@@ -1,0 +1,157 @@
+"""Updates through a real database equal a fresh build."""
+
+import pytest
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
+
+from condtruss import CondTrussError
+from condtruss.index.decomposition.decompose import decompose
+from condtruss.index.lifecycle import revision
+from condtruss.index.summary.tables import lay_out
+from tests import naive
+from tests.databases import (
+    assert_index_of,
+    assert_no_debris,
+    everything,
+    one,
+    raw_pairs,
+    rows,
+    staircase,
+    wipe,
+)
+from tests.graphs import as_arcs, as_frame, clique, clustered
+
+vertices = st.integers(0, 13)
+additions = st.sets(st.tuples(vertices, vertices), max_size=5) | st.sets(vertices, max_size=5).map(clique)
+
+
+@pytest.mark.slow
+def test_any_sequence_of_changes_equals_a_fresh_build(db, things):
+    class Changes(RuleBasedStateMachine):
+        @initialize(seed=st.integers(0, 1000), with_staircases=st.booleans())
+        def start(self, seed, with_staircases):
+            wipe(db)
+            self.raw, self.with_staircases = clustered(seed, vertices=11, groups=3), with_staircases
+            self.graph = things.built(self.raw)
+            if with_staircases:
+                self.graph.write_skylines()
+
+        def removals(self, draw):
+            lost = draw(vertices)
+            some = st.sets(st.sampled_from(sorted(self.raw | {(98, 99)})), max_size=4)
+            return draw(some | st.just({arc for arc in self.raw if lost in arc}))
+
+        @rule(add=additions, data=st.data())
+        def update(self, add, data):
+            remove = self.removals(data.draw) - add
+            report = self.graph.update(add=sorted(add), remove=as_frame(remove))
+            assert (report.added, report.removed) == (
+                len(naive.simple(add - self.raw)),
+                len(naive.simple(remove & self.raw)),
+            )
+            assert report.method == ("incremental" if report.added or report.removed else "unchanged")
+            self.raw = self.raw - remove | add
+
+        @rule(add=additions, data=st.data())
+        def change_in_cypher(self, add, data):
+            remove = self.removals(data.draw)
+            things.unlink(remove)
+            things.link(add)
+            self.raw = self.raw - remove | add
+            self.graph.refresh()
+
+        @rule()
+        def forget_as_a_new_process_would(self):
+            db._cache.forget()
+
+        @invariant()
+        def equals_a_fresh_build(self):
+            arcs = naive.simple(self.raw)
+            assert set(raw_pairs(db, "Thing")) == self.raw
+            assert_index_of(self.graph, arcs)
+            assert_no_debris(db, self.graph)
+            fresh, state = lay_out(as_arcs(arcs), decompose(as_arcs(arcs)))[0], self.graph.status(verify=True)
+            assert (state.supernodes, state.superedges) == (len(fresh[0].identity), len(fresh[1].identity))
+            assert not state.stale
+            if self.with_staircases:
+                wanted = {arc: staircase(skyline) for arc, skyline in naive.skylines(arcs).items()}
+                assert things.staircases() == dict.fromkeys(self.raw) | wanted
+
+    run_state_machine_as_test(Changes, settings=settings(max_examples=8, stateful_step_count=8))
+
+
+def test_a_small_change_leaves_the_other_rows_as_they_are(db, things):
+    graph = things.built(clique(range(6)) | clique(range(10, 15)) | {(20, 21)})
+    before = [row for row in everything(db) if row[1][0] not in ("TrussIndex", "Thing", "TO")]
+    graph.update(add=[(21, 20)])
+    after = everything(db)
+    assert sorted(row[1][0] for row in before if row not in after) == ["HAS_MEMBERS", "MemberBlock"]
+
+
+def test_a_small_change_that_is_too_hard_to_repair_keeps_the_build(db, things, monkeypatch):
+    arcs = clique(range(7)) | clique(range(6, 12))
+    graph = things.built(arcs)
+    graph.write_skylines()
+    build = one(db, live := "MATCH (index:TrussIndex) RETURN index.build")
+    monkeypatch.setattr(revision, "repair", lambda *_, **__: None)
+    report = graph.update(add=[(0, 20), (20, 1)], remove=[(2, 3)])
+    assert (report.method, report.stale, one(db, live)) == ("recompute", False, build)
+    assert_index_of(graph, arcs := arcs - {(2, 3)} | {(0, 20), (20, 1)})
+    assert things.staircases() == {arc: staircase(skyline) for arc, skyline in naive.skylines(arcs).items()}
+    assert_no_debris(db, graph)
+    assert not graph.status(verify=True).stale
+
+
+def test_a_change_too_large_to_repair_rebuilds(db, things, monkeypatch):
+    graph = things.built(clique(range(4)))
+    monkeypatch.setattr(revision, "repair", lambda *_, **__: None)
+    report = graph.update(add=[(0, 7), (7, 1)], remove=[(2, 3)])
+    assert (report.method, report.stale) == ("rebuild", False)
+    assert_index_of(graph, clique(range(4)) - {(2, 3)} | {(0, 7), (7, 1)})
+    assert_no_debris(db, graph)
+    assert not graph.status(verify=True).stale
+
+
+def test_an_update_takes_in_what_others_changed(things):
+    graph = things.built(clique(range(4)))
+    things.link([(0, 5), (5, 1)])
+    graph.update(add=[("1", "5")], remove=[(0, 5)])
+    assert_index_of(graph, clique(range(4)) | {(5, 1), (1, 5)})
+    assert not graph.status(verify=True).stale
+
+
+def test_a_loaded_graph_loses_bare_vertices_and_gains_properties(db):
+    graph = db.load(as_frame({("a", "b"), ("b", "c"), ("b", "d")}), "g")
+    graph.build()
+    rows(db, "MATCH (n:g {id: 'd'}) SET n.note = 'keep me'")
+    graph.update(add=as_frame({("a", 7)}).assign(weight=0.5), remove=[("b", "c"), ("b", "d")])
+    assert sorted(rows(db, "MATCH (n:g) RETURN n.id")) == [("7",), ("a",), ("b",), ("d",)]
+    assert one(db, "MATCH (:g {id: '7'})<-[r]-() RETURN r.weight") == 0.5
+    assert not graph.status(verify=True).stale
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"add": [(0, 9)], "remove": [("0", "9")]}, {"add": [(0, None)]}, {"add": [0, 9]}, {"remove": 7}],
+)
+def test_a_bad_change_changes_nothing(db, things, change):
+    graph = things.built(clique(range(4)))
+    before = everything(db)
+    with pytest.raises(CondTrussError):
+        graph.update(**change)
+    assert everything(db) == before
+
+
+def test_a_change_that_the_database_refuses_leaves_graph_and_index_as_they_were(db, things):
+    graph = things.built(clique(range(4)))
+    rows(db, "CREATE CONSTRAINT one_code FOR ()-[r:TO]-() REQUIRE r.code IS UNIQUE")
+    before = everything(db)
+    try:
+        with pytest.raises(CondTrussError, match="code"):
+            graph.update(add=as_frame({(0, 8), (8, 1)}).assign(code=1), remove=[(2, 3)])
+    finally:
+        rows(db, "DROP CONSTRAINT one_code")
+    assert everything(db) == before
+    assert graph.update(add=[(1, 9), (9, 8)]).method == "incremental"
+    assert_index_of(graph, clique(range(4)) | {(1, 9), (9, 8)})
