@@ -8,6 +8,7 @@ import pandas as pd
 from benchmarks import datasets
 from benchmarks.harness import Bench, check, table, timed
 from benchmarks.skylines import GRAPHS, MIB, peak_bytes, warm_up
+from condtruss.index.arcs import Arcs
 from condtruss.index.decomposition import budget
 from condtruss.index.decomposition.cluster import SPANS_PER_THREAD, balanced_spans
 from condtruss.index.decomposition.cycle_levels import Level, peel_levels
@@ -15,7 +16,7 @@ from condtruss.index.decomposition.cycles import highest_kc
 from condtruss.index.decomposition.decompose import decompose
 from condtruss.index.decomposition.frames import points_frame, simple_arcs
 from condtruss.index.decomposition.points import Points
-from condtruss.runtime.arrays import Arcs, Int16s
+from condtruss.runtime.arrays import Int16s
 from condtruss.runtime.threads import Threads
 
 _PLENTY = 2**40

@@ -7,7 +7,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from condtruss.database.raw.lookup import Key
-from condtruss.runtime.arrays import Arcs, Int32s
+from condtruss.index.arcs import Arcs
+from condtruss.runtime.arrays import Int32s
 
 
 class Subgraph(NamedTuple):

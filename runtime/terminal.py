@@ -2,8 +2,11 @@
 
 import sys
 import threading
+import traceback
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import takewhile
 
 _SECONDS_BEFORE_BAR = 0.5
 
@@ -16,6 +19,18 @@ def printable(text: object) -> str:
 def note(text: str) -> None:
     """Tell the user one line, apart from the results."""
     print(printable(text), file=sys.stderr)
+
+
+def warn(text: str, category: type[Warning] = UserWarning) -> None:
+    """Issue a Python warning that points at the user's own line. The command line prints it as a note."""
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(sys._getframe()))
+    depth = 1 + len(list(takewhile(lambda module: module.startswith("condtruss."), modules)))
+    warnings.warn(printable(text), category, stacklevel=depth)
+
+
+def counted(number: int, noun: str, plural: str | None = None) -> str:
+    """A number with its noun, as in '1 arc' and '1,200 arcs'."""
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
 @contextmanager

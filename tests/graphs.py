@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from hypothesis import strategies as st
 
-from condtruss.runtime.arrays import Arcs
+from condtruss.index.arcs import Arcs
 
 
 def clustered(seed, vertices=30, groups=4):

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from condtruss.cli import demo, indexing, pipelines, querying, serving
+from condtruss.cli import demo, indexing, loading, pipelines, querying, serving
 from condtruss.cli.options import connected
 from condtruss.runtime.errors import CondTrussError
 from condtruss.runtime.terminal import note
@@ -17,7 +17,7 @@ from condtruss.runtime.terminal import note
 _COMMANDS: dict[str, dict[Callable[..., None], str]] = {
     "Start here": {demo.demo: "demo"},
     "Graphs": {
-        indexing.load: "load edges.csv --name eat",
+        loading.load: "load edges.csv --name eat",
         indexing.attach: "attach social --label Person --type FOLLOWS --key email",
         indexing.build: "build eat --write-skylines",
         indexing.update: "update eat --add new.csv --remove gone.csv",

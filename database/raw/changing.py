@@ -11,7 +11,6 @@ from condtruss.database.raw.catalog import RawGraph
 from condtruss.database.raw.lookup import Key, keys_as_stored
 from condtruss.database.raw.properties import property_maps
 from condtruss.database.statements import statements_of
-from condtruss.loader.reading import read_edges
 from condtruss.runtime.errors import InputError
 
 _CYPHER = statements_of(__name__)
@@ -23,19 +22,6 @@ class Change(NamedTuple):
     add: list[tuple[Key, Key]]
     remove: list[tuple[Key, Key]]
     properties: list[dict[Hashable, Any]]  # of the added pairs, or empty
-
-
-def edges_of(data: object) -> pd.DataFrame:
-    """From pairs, anything that `read_edges` takes, or None."""
-    if data is None or (isinstance(data, pd.DataFrame) and data.empty):
-        data = []
-    if isinstance(data, list | tuple | set):
-        if not all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in data):
-            raise InputError("A list of arcs must hold (source, target) pairs.")
-        data = pd.DataFrame(list(data), columns=["source", "target"], dtype=object)
-        if data.empty:
-            return data
-    return read_edges(data)
 
 
 def plan_change(connection: Connection, graph: RawGraph, add: pd.DataFrame, remove: pd.DataFrame) -> Change:

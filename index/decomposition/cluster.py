@@ -17,10 +17,11 @@ from typing import Any
 
 import numpy as np
 
+from condtruss.index.arcs import Arcs
 from condtruss.index.decomposition.budget import plan
 from condtruss.index.decomposition.cycle_levels import Level, peel_levels
 from condtruss.index.decomposition.cycles import highest_kc
-from condtruss.runtime.arrays import Arcs, Int16s, Int32s
+from condtruss.runtime.arrays import Int16s, Int32s
 from condtruss.runtime.errors import InputError, ServerError, import_extra
 from condtruss.runtime.memory import available_bytes
 from condtruss.runtime.threads import Threads

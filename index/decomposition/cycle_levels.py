@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from condtruss.index.arcs import Arcs
 from condtruss.index.decomposition.cycles import CyclePeel
 from condtruss.index.decomposition.flows import HIGHEST_LEVEL, Settled, nothing_settled, peel_flows
 from condtruss.index.decomposition.pairs import Pairs
 from condtruss.index.decomposition.triangles import Listing
-from condtruss.runtime.arrays import Arcs, Int16s, Int32s, UInt32s
+from condtruss.runtime.arrays import Int16s, Int32s, UInt32s
 from condtruss.runtime.threads import Threads
 
 

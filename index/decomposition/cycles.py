@@ -8,11 +8,12 @@ import weakref
 
 import numpy as np
 
+from condtruss.index.arcs import Arcs
 from condtruss.index.decomposition.cascade import doom, peel_to, start_peel
 from condtruss.index.decomposition.pairs import Pairs, pair_up, without_doomed
 from condtruss.index.decomposition.support_tables import Supports, doomed_mark
 from condtruss.index.decomposition.triangles import Listing, list_triangles
-from condtruss.runtime.arrays import Arcs, Int16s, Int32s, UInt32s
+from condtruss.runtime.arrays import Int16s, Int32s, UInt32s
 from condtruss.runtime.compiler import kernel
 from condtruss.runtime.intrinsics import at, row_under
 from condtruss.runtime.threads import Threads

@@ -8,11 +8,11 @@ pairs → triangles → cycles (climb through kc) → flows (at each kc, peel by
 from collections.abc import Iterable
 from typing import Any
 
+from condtruss.index.arcs import Arcs, Skylines
 from condtruss.index.decomposition.budget import check_memory, plan
 from condtruss.index.decomposition.cluster import connected, spread_levels
 from condtruss.index.decomposition.cycle_levels import Level, peel_levels
 from condtruss.index.decomposition.points import Points
-from condtruss.runtime.arrays import Arcs, Skylines
 from condtruss.runtime.terminal import progress
 from condtruss.runtime.threads import Threads, thread_count
 

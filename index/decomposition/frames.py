@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from condtruss.index.arcs import Arcs, Skylines
 from condtruss.index.decomposition.decompose import decompose
-from condtruss.runtime.arrays import Arcs, Int32s, Int64s, Skylines
+from condtruss.runtime.arrays import Int32s, Int64s
 from condtruss.runtime.errors import InputError
 from condtruss.runtime.threads import Threads, thread_count
 

@@ -10,9 +10,9 @@ from condtruss.database.connection import Connection
 from condtruss.database.raw.catalog import RawGraph
 from condtruss.database.raw.export import Relationships, read_relationships
 from condtruss.database.raw.lookup import Key, raw_counts
+from condtruss.index.arcs import Arcs
 from condtruss.index.decomposition.frames import simple_arcs
 from condtruss.index.summary.hashing import as_property, hash_rows
-from condtruss.runtime.arrays import Arcs
 
 _MOST_READINGS = 3
 _ARCS_AT_ONCE = 1 << 16  # keeps the hashes in the processor's cache

@@ -12,6 +12,7 @@ from condtruss.database.batches import write_rows
 from condtruss.database.raw.changing import Change
 from condtruss.database.raw.lookup import Key
 from condtruss.database.writer import Writer
+from condtruss.index.arcs import Arcs
 from condtruss.index.decomposition.decompose import decompose
 from condtruss.index.decomposition.frames import simple_arcs
 from condtruss.index.lifecycle.freshness import Reading, fingerprint
@@ -24,7 +25,7 @@ from condtruss.index.store.contents import Contents
 from condtruss.index.store.record import IndexRecord
 from condtruss.index.summary.hashing import as_property
 from condtruss.index.summary.tables import lay_out
-from condtruss.runtime.arrays import Arcs, Int64s
+from condtruss.runtime.arrays import Int64s
 
 _SPARE_NUMBERS = 1000
 # Past this share of the arcs, replacing all rows is about as quick. Dense graphs get there sooner.

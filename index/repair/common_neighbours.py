@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from condtruss.runtime.arrays import Arcs, Int32s, Int64s, UInt32s
+from condtruss.index.arcs import Arcs
+from condtruss.runtime.arrays import Int32s, Int64s, UInt32s
 from condtruss.runtime.compiler import inlined, kernel, step
 
 NO_ARC = -1

@@ -13,10 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from condtruss.index.arcs import Arcs, Skylines
 from condtruss.index.repair import work
 from condtruss.index.repair.common_neighbours import NO_ARC, Adjacency, adjacency_of, intersect
 from condtruss.index.repair.splice import locate
-from condtruss.runtime.arrays import Arcs, Flags, Int16s, Int32s, Int64s, Skylines, UInt32s
+from condtruss.runtime.arrays import Flags, Int16s, Int32s, Int64s, UInt32s
 from condtruss.runtime.compiler import inlined, step, uncounted_kernel
 
 WORK_LEFT, SLOTS_USED, _WEDGES_LISTED, _WEDGES_FORGOTTEN = range(4)

@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from condtruss.index.arcs import Arcs, Skylines
 from condtruss.index.repair import splice, work
 from condtruss.index.repair.falling import lower_heights
 from condtruss.index.repair.region import WORK_LEFT, Region, exhausted, moved_skylines, region_of
 from condtruss.index.repair.rising import raise_heights
 from condtruss.index.repair.splice import apply_change
-from condtruss.runtime.arrays import Arcs, Int64s, Skylines
+from condtruss.runtime.arrays import Int64s
 
 __all__ = ["Repaired", "apply_change", "recompute", "repair"]
 

@@ -5,7 +5,8 @@ All arcs are sorted by source and then target. Whatever lies between two edits i
 
 import numpy as np
 
-from condtruss.runtime.arrays import Arcs, Flags, Int16s, Int64s, Skylines
+from condtruss.index.arcs import Arcs, Skylines
+from condtruss.runtime.arrays import Flags, Int16s, Int64s
 from condtruss.runtime.compiler import inlined, step, uncounted_kernel
 
 

@@ -7,7 +7,7 @@ import os
 
 import numpy as np
 
-from condtruss.runtime.arrays import Skylines
+from condtruss.index.arcs import Skylines
 
 PER_CHANGED_ARC = 300
 PER_PAIR_OPENED = 200

@@ -7,9 +7,9 @@ import numpy as np
 
 from condtruss.database.raw.lookup import Key, Read
 from condtruss.database.statements import statements_of
+from condtruss.index.arcs import Arcs, Skylines
 from condtruss.index.store.record import IndexRecord
 from condtruss.index.summary.unpacking import unpack_blocks
-from condtruss.runtime.arrays import Arcs, Skylines
 
 _CYPHER = statements_of(__name__)
 _KEYS_PER_STATEMENT = 20_000

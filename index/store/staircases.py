@@ -12,9 +12,10 @@ from condtruss.database.connection import Connection
 from condtruss.database.raw.catalog import RawGraph, all_graphs, save_graph
 from condtruss.database.statements import checked_name, statements_of
 from condtruss.database.writer import Writer
+from condtruss.index.arcs import Skylines
 from condtruss.index.store.contents import Contents
 from condtruss.index.store.record import IndexRecord
-from condtruss.runtime.arrays import Int64s, Skylines
+from condtruss.runtime.arrays import Int64s
 from condtruss.runtime.errors import InputError, TooLargeError
 from condtruss.runtime.terminal import progress
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from condtruss.runtime.arrays import Arcs, Int32s, Int64s, Skylines
+from condtruss.index.arcs import Arcs, Skylines
+from condtruss.runtime.arrays import Int32s, Int64s
 from condtruss.runtime.compiler import kernel
 from condtruss.runtime.intrinsics import at
 

@@ -4,13 +4,9 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from condtruss.runtime.terminal import printable
+from condtruss.runtime.terminal import counted, printable
 
 _DELIMITER_NAMES = {" ": "spaces", "\t": "tabs", ",": "commas", ";": "semicolons", "|": "pipes"}
-
-
-def counted(number: int, noun: str, plural: str | None = None) -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
 @dataclass

@@ -8,13 +8,14 @@ import pandas as pd
 from condtruss.loader.content.limits import check_line_lengths
 from condtruss.loader.content.parsed import Column, ParsedGraph, Place, counting, listed, objects, on_lines
 from condtruss.loader.content.read_options import ReadOptions
-from condtruss.loader.edges.edge_list import ReadReport, counted
+from condtruss.loader.edges.edge_list import ReadReport
 from condtruss.loader.formats.data_frames import frame_graph
 from condtruss.loader.formats.declared import Attributes, by_value, name_vertices
 from condtruss.loader.tables.end_names import ASK, named_ends
 from condtruss.loader.tables.tokenizer import text_lines
 from condtruss.loader.values.numerals import exact_float
 from condtruss.runtime.errors import InputError
+from condtruss.runtime.terminal import counted
 
 _EDGE_LISTS = ("edges", "links", "relationships")
 _WRAPPERS = ("data", "attributes", "properties", "metadata")

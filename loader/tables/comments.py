@@ -4,11 +4,11 @@ import re
 from collections import deque
 
 from condtruss.loader.content.parsed import ParsedGraph
-from condtruss.loader.edges.edge_list import counted
 from condtruss.loader.tables.plain_columns import COMMENT_LINE
 from condtruss.loader.tables.table import Table
 from condtruss.loader.tables.tokenizer import line_offset, split_rows, text_lines
 from condtruss.runtime.errors import InputError
+from condtruss.runtime.terminal import counted
 
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|DIV/0!|NAME\?|[A-Z]{3,6}!)(?=[,;|\t])")
 

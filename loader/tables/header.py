@@ -6,11 +6,11 @@ from itertools import takewhile
 
 from condtruss.loader.content.parsed import shown
 from condtruss.loader.content.read_options import ReadOptions
-from condtruss.loader.edges.edge_list import counted
 from condtruss.loader.tables.end_names import named_ends
 from condtruss.loader.tables.tokenizer import Row
 from condtruss.loader.values.from_text import MISSING
 from condtruss.runtime.errors import InputError
+from condtruss.runtime.terminal import counted
 
 SAMPLE_ROWS = 200
 MAX_TITLE_ROWS = 20

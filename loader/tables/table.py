@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from condtruss.loader.content.parsed import Column, ParsedGraph, Place, Properties, objects, shown
 from condtruss.loader.content.read_options import ReadOptions
-from condtruss.loader.edges.edge_list import ReadReport, counted
+from condtruss.loader.edges.edge_list import ReadReport
 from condtruss.loader.tables.end_names import ASK, NEO4J_END, end_columns
 from condtruss.loader.tables.header import Layout
 from condtruss.loader.tables.plain_columns import as_text
@@ -20,6 +20,7 @@ from condtruss.loader.tables.tokenizer import Row
 from condtruss.loader.values.from_text import ISO_TIME, typed_cells
 from condtruss.loader.values.numerals import NumberStyle, number_style
 from condtruss.runtime.errors import InputError
+from condtruss.runtime.terminal import counted
 
 _NEO4J_TYPED = re.compile(
     r"(?i)(.*):(type|ignore|string|char|int|long|short|byte|float|double|boolean|date|(?:local)?(?:date)?time"

@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from condtruss.index.arcs import Arcs
 from condtruss.queries.related.grouping import times_together
 from condtruss.queries.related.neighbourhood import UNKNOWN, Floats, Key, Neighbourhood, Neighbours
 from condtruss.queries.search.adjacency import Adjacency, adjacency_of
 from condtruss.queries.search.peeling import flow_supports
-from condtruss.runtime.arrays import Arcs, Int32s, Int64s
+from condtruss.runtime.arrays import Int32s, Int64s
 from condtruss.runtime.errors import InputError
 
 __all__ = ["Key", "Neighbours", "rank_related"]

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import condtruss
+from condtruss.index.arcs import Skylines
 from condtruss.index.decomposition import frames
-from condtruss.runtime.arrays import Skylines
 from condtruss.runtime.errors import InputError
 from tests import graphs, naive
 

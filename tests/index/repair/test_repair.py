@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
 
 from benchmarks.datasets import FILES
+from condtruss.index.arcs import Skylines
 from condtruss.index.decomposition.decompose import decompose
 from condtruss.index.repair import region
 from condtruss.index.repair.repair import apply_change, recompute, repair
-from condtruss.runtime.arrays import Skylines
 from tests import naive
 from tests.graphs import as_arcs, clique, clustered, digraphs, skylines_by_arc
 

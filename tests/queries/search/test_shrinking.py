@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from condtruss.index.arcs import Arcs
 from condtruss.queries.search import shrinking
 from condtruss.queries.search.adjacency import adjacency_of
 from condtruss.queries.search.shrinking import search_global, search_local
-from condtruss.runtime.arrays import Arcs
 from tests import naive
 from tests.graphs import as_arcs, clique, clustered, digraphs
 
