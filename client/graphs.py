@@ -43,6 +43,7 @@ class Database:
         *,
         replace: bool = False,
         append: bool = False,
+        build: bool = False,
         **options: Unpack[ReadOptions],
     ) -> Graph:
         """Store a file, DataFrame, NetworkX graph or sparse matrix as (:name {id})-[:LINKS_TO]->(:name).
@@ -64,7 +65,10 @@ class Database:
         with maintaining(self._connection, name) as writer:
             if not imported:
                 transactions.load(writer, edge_list, replace=replace, append=append)
-        return Graph(self._connection, self._cache, name, edge_list.report.lines())
+        graph = Graph(self._connection, self._cache, name, edge_list.report.lines())
+        if build:
+            graph.build()
+        return graph
 
     def attach(self, name: str, *, label: str, type: str | Sequence[str], key: str) -> Graph:
         """Name a graph that is already here: the label's nodes and the types' relationships among them."""

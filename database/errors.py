@@ -1,4 +1,4 @@
-"""The errors, under the name by which earlier programs import them. New code imports them from `condtruss`."""
+"""The errors, where earlier programs import them from. New code imports them from `condtruss`."""
 
 from condtruss.runtime.errors import (
     BusyError,

@@ -84,10 +84,12 @@ def read_edge_list(data: object, /, **options: Unpack[ReadOptions]) -> EdgeList:
     try:
         if reader is None:
             reader, data = _file_reader(content_of(data), name, given, report)
-        if unused := sorted(given.keys() - {*reader.options, "undirected", *(["format"] * is_file)}):
+        if unused := sorted(
+            given.keys() - {*reader.options, "undirected", "repeats", *(["format"] * is_file)}
+        ):
             raise InputError(f"the option {unused[0]} does not apply to {reader.title} input.")
         report.format = reader.title
-        edge_list = assembled(reader.read(data, given, report), given.get("undirected"), report)
+        edge_list = assembled(reader.read(data, given, report), given, report)
         if is_file and edge_list.vertices.empty:
             raise InputError("it has no vertices and no edges.")
     except InputError as error:

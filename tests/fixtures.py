@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -20,6 +21,14 @@ def db(shared_db):
     """A database without nodes."""
     wipe(shared_db)
     return shared_db
+
+
+@pytest.fixture
+def as_a_user(db, server, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, value in environment(server).items():
+        monkeypatch.setenv(name, value)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
 
 
 @pytest.fixture

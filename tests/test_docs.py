@@ -1,14 +1,12 @@
 """The manual's examples run, and its links lead somewhere."""
 
-import os
 import re
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
-from tests.databases import environment, rows
+from tests.databases import rows
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -20,14 +18,6 @@ def blocks(page, language):
 
 def examples(language):
     return [pytest.param(block, id=page.name) for page in PAGES for block in blocks(page, language)]
-
-
-@pytest.fixture
-def as_a_user(db, server, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    for name, value in environment(server).items():
-        monkeypatch.setenv(name, value)
-    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
 
 
 @pytest.mark.parametrize("example", examples("python"))

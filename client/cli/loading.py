@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from condtruss.cli.options import Repeats
 from condtruss.loader.content.read_options import FORMATS
 from condtruss.runtime.terminal import note, printable
 
@@ -24,6 +25,8 @@ def load(
     ] = None,
     replace: Annotated[bool, typer.Option("--replace", help="Replace a graph of that name.")] = False,
     append: Annotated[bool, typer.Option("--append", help="Add to a graph of that name.")] = False,
+    build: Annotated[bool, typer.Option("--build", help="Also build its index.")] = False,
+    repeats: Repeats = "merge",
     format: Annotated[str | None, _reading(f"One of {', '.join(FORMATS)}.")] = None,
     encoding: Annotated[str | None, _reading("The text encoding, such as cp1251.")] = None,
     delimiter: Annotated[str | None, _reading("One character, 'tab' or 'space'.")] = None,
@@ -44,6 +47,7 @@ def load(
         name,
         replace=replace,
         append=append,
+        build=build,
         format=format,
         encoding=encoding,
         delimiter=delimiter,
@@ -55,6 +59,7 @@ def load(
         sheet=sheet,
         undirected=undirected,
         key=key,
+        repeats=repeats,
     )
     for line in graph.load_report:
         note(line)
@@ -64,4 +69,5 @@ def load(
             f"The graph {graph.name!r} has {state.nodes:,} nodes and {state.relationships:,} relationships."
         )
     )
-    note(f"Next: condtruss {'refresh' if state.built else 'build'} {shlex.quote(graph.name)}")
+    if not build:
+        note(f"Next: condtruss {'refresh' if state.built else 'build'} {shlex.quote(graph.name)}")

@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+import condtruss
 from condtruss.cli import demo, indexing, loading, pipelines, querying, serving
 from condtruss.cli.options import connected
 from condtruss.runtime.errors import CondTrussError
@@ -51,9 +52,7 @@ app.add_typer(serving.app, name="server", no_args_is_help=True, rich_help_panel=
 
 def _print_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        print(f"condtruss {version('condtruss')}")
+        print(f"condtruss {condtruss.__version__}")
         raise typer.Exit
 
 

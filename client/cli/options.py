@@ -22,6 +22,10 @@ Exact = Annotated[
     bool,
     typer.Option("--exact", help="In CSV, put no ' before text that a spreadsheet would run as a formula."),
 ]
+Repeats = Annotated[
+    Literal["merge", "keep"],
+    typer.Option(help="Whether wholly equal rows make one relationship, or one each."),
+]
 AllRows = Annotated[bool, typer.Option("--all", help="Print every row of a table, not just the first ones.")]
 Html = Annotated[
     Path | None, typer.Option(help="Also draw it, in a page that works offline.", metavar="FILE")

@@ -2,7 +2,7 @@
 
 pairs → triangles → cycles (climb through kc) → flows (at each kc, peel by kf) → points
 
-`cycle_levels` runs the two peels side by side, `cascade` is their common kernel, and `budget` shares out memory.
+`cycle_levels` runs the two peels side by side, `cascade` is their kernel, and `budget` shares out memory.
 """
 
 from collections.abc import Iterable

@@ -2,11 +2,12 @@
 
 import codecs
 from collections.abc import Mapping
-from typing import TypedDict
+from typing import Literal, TypeAlias, TypedDict, get_args
 
 from condtruss.runtime.errors import InputError, suggestion
 
 FORMATS = ("csv", "pajek", "mtx", "graphml", "gexf", "gml", "json", "jsonl", "edgelist", "parquet", "excel")
+Repeats: TypeAlias = Literal["merge", "keep"]
 
 
 class ReadOptions(TypedDict, total=False):
@@ -34,6 +35,8 @@ class ReadOptions(TypedDict, total=False):
     """True makes both arcs of every edge; False keeps each as written, whatever the input declares."""
     key: str | None
     """The vertex attribute that names the vertices."""
+    repeats: Repeats | None
+    """'merge' makes one edge of rows that are wholly equal, and 'keep' an edge of each."""
 
 
 _COLUMN = ((str, int), "a name or a position from 1")
@@ -49,6 +52,7 @@ _KINDS: dict[str, tuple[tuple[type, ...], str]] = {
     "sheet": _COLUMN,
     "undirected": ((bool,), "True or False"),
     "key": ((str,), "text"),
+    "repeats": ((str,), "'merge' or 'keep'"),
 }
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 
@@ -75,6 +79,8 @@ def checked_options(options: Mapping[str, object]) -> ReadOptions:
         given["delimiter"] = character = _DELIMITER_NAMES.get(delimiter.lower(), delimiter)
         if len(character) != 1 or not character.isascii() or character.isalnum() or character in '"\r\n\0':
             raise InputError(f"The delimiter must be one ASCII mark, 'tab' or 'space', not {delimiter!r}.")
+    if given.get("repeats", "merge") not in get_args(Repeats):
+        raise InputError(f"The option repeats must be 'merge' or 'keep', not {given['repeats']!r:.60}.")
     if (given.get("skip") or 0) < 0:
         raise InputError("The option skip cannot be negative.")
     return given

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from condtruss.loader.content.parsed import Column, ParsedGraph
+from condtruss.loader.content.read_options import ReadOptions
 from condtruss.loader.edges.edge_list import EdgeList, ReadReport
 from condtruss.loader.edges.repeats import distinct_ids, repeated_rows
 from condtruss.loader.values.from_objects import named_uniquely
@@ -18,13 +19,14 @@ from condtruss.runtime.errors import InputError
 _RESERVED_ON_EDGES = ("source", "target", "truss")
 
 
-def assembled(graph: ParsedGraph, undirected: bool | None, report: ReadReport) -> EdgeList:
+def assembled(graph: ParsedGraph, options: ReadOptions, report: ReadReport) -> EdgeList:
     """Settle the ids, make both arcs of undirected edges, merge equal rows, and count it all."""
     (declared, sources, targets), names = unified_ids(graph, report.notes)
     properties = named_uniquely(graph.properties, _RESERVED_ON_EDGES, "edge", report.notes)
     edges = pd.DataFrame({"source": sources, "target": targets, **properties}, copy=False)
     report.rows = len(edges)
 
+    undirected = options.get("undirected")
     both_ways = graph.undirected if undirected is None else undirected
     if np.any(both_ways):
         reverse = edges[both_ways & (sources != targets)]
@@ -33,7 +35,7 @@ def assembled(graph: ParsedGraph, undirected: bool | None, report: ReadReport) -
         edges = pd.concat([edges, swapped], ignore_index=True)
     with ThreadPoolExecutor(1) as pool:  # both sort, which releases the interpreter's lock
         ends = pool.submit(distinct_ids, sources, targets)
-        repeated = repeated_rows(edges)
+        repeated = np.zeros(0, bool) if options.get("repeats") == "keep" else repeated_rows(edges)
     if repeated.any():
         report.repeats = int(repeated[: report.rows].sum())
         kept = ~repeated
