@@ -4,6 +4,7 @@ import functools
 import inspect
 import re
 from collections.abc import Callable
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -59,12 +60,21 @@ _CONNECTION = {
 
 
 def connected(command: Callable[..., None]) -> Callable[..., None]:
-    """Swap the command's first parameter, a Database, for the options that open one."""
+    """Swap the command's first parameter, a Database, for the options that open one.
+
+    A command that may need none takes a `Callable[[], Database]` instead, which connects when it is called.
+    """
+    first, *own = inspect.signature(command).parameters.values()
 
     @functools.wraps(command)
     def connect_and_run(**arguments: Any) -> None:
-        with condtruss.connect(**{name: arguments.pop(name) for name in _CONNECTION}) as db:
-            command(db, **arguments)
+        settings = {name: arguments.pop(name) for name in _CONNECTION}
+        with ExitStack() as cleanup:
+
+            def connect() -> "condtruss.Database":
+                return cleanup.enter_context(condtruss.connect(**settings))
+
+            command(connect if "Callable" in str(first.annotation) else connect(), **arguments)
 
     options = [
         inspect.Parameter(
@@ -75,7 +85,6 @@ def connected(command: Callable[..., None]) -> Callable[..., None]:
         )
         for name, (kind, text) in _CONNECTION.items()
     ]
-    _, *own = inspect.signature(command).parameters.values()
     del connect_and_run.__wrapped__
     connect_and_run.__signature__ = inspect.Signature([*own, *options])  # type: ignore[attr-defined]
     connect_and_run.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *options)}
