@@ -47,7 +47,8 @@ def build_store(
         finally:
             child.kill()
     if child.returncode != 0:
-        raise ServerError(f"The offline import failed and changed nothing: {java.failure_in(log)} See {log}.")
+        cause = java.failure_in(java.read_log(log)) or "it logged no cause."
+        raise ServerError(f"The offline import failed and changed nothing: {cause} See {log}.")
 
 
 def discard_store(home: Home) -> None:

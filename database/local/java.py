@@ -39,6 +39,8 @@ _OPTIONS = (
 )
 _FAILURES = (  # from the most telling to the least
     r"^Error occurred during initialization of VM\n(.+)",
+    r"^# +(There is insufficient memory .+|A fatal error has been detected[^:\n]*)",
+    r"java\.lang\.(OutOfMemoryError.*)",
     r"^Command Failed\n+((?s:.+?))\n+(?:Full exception|-----)",
     r"InputException: ((?s:.+?))\n\tat ",
     r"^Caused by: ?[\w.$]+: (.+)",
@@ -119,13 +121,12 @@ def read_log(log: Path) -> str:
     return log.read_text(errors="replace") if log.exists() else ""
 
 
-def failure_in(log: Path) -> str:
+def failure_in(text: str) -> str | None:
     """The line of a log that best says what went wrong."""
-    text = read_log(log)
     for pattern in _FAILURES:
         if found := re.findall(pattern, text, re.MULTILINE):
             return " ".join(found[-1].split())[:400].rstrip(".") + "."
-    return "its process ended without a reason."
+    return None
 
 
 def _mark(neo4j_home: Path) -> str:

@@ -79,6 +79,16 @@ class LocalServer:
             log=self._home.log,
         )
 
+    def why_unreachable(self) -> str | None:
+        """Say that the server no longer runs, why, and how to start it. None if it runs."""
+        state = self._home.read_state()
+        if java.find(self._home.neo4j, state.pid) and (not state.ready or startup.is_serving(state)):
+            return None
+        return (
+            f"The local Neo4j is no longer running: {startup.cause_of_end(self._home)} "
+            f"Start it with `condtruss server start` or condtruss.connect(); its log is {self._home.log}."
+        )
+
     def import_offline(
         self,
         *,

@@ -21,6 +21,7 @@ from condtruss.runtime.terminal import progress
 _SECONDS_TO_START = 600  # recovery after a crash replays the transaction log
 _SECONDS_FOR_PORT = 1.0  # a server that was just killed holds its ports a little longer
 _ATTEMPTS = 3
+_STARTED = re.compile(r" Started\.$", re.MULTILINE)
 _BOLT_HANDSHAKE = bytes.fromhex("6060b017 00000405") + bytes(12)  # offers version 5.4 alone
 
 
@@ -58,9 +59,7 @@ def await_answer(home: Home, state: State, process: psutil.Process) -> None:
         with progress("Starting the local Neo4j"):
             while not _has_started(home):
                 if not java.is_alive(process):
-                    raise ServerError(
-                        f"The local Neo4j did not start: {java.failure_in(home.log)} See {home.log}."
-                    )
+                    raise ServerError(f"The local Neo4j did not start: {cause_of_end(home)} See {home.log}.")
                 if time.monotonic() > deadline:
                     raise ServerError(f"The local Neo4j took too long to start. See {home.log}.")
                 time.sleep(0.02)
@@ -85,8 +84,18 @@ def is_serving(state: State) -> bool:
         return False
 
 
+def cause_of_end(home: Home) -> str:
+    """What the log of a server that has ended says about it, as the end of a sentence."""
+    since_start = _STARTED.split(java.read_log(home.log))[-1]
+    if "shutdown initiated by request" in since_start:
+        return "it was stopped."
+    return (
+        java.failure_in(since_start) or "it logged no cause, so it was probably killed or ran out of memory."
+    )
+
+
 def _has_started(home: Home) -> bool:
-    return bool(re.search(r" Started\.$", java.read_log(home.log), re.MULTILINE))
+    return bool(_STARTED.search(java.read_log(home.log)))
 
 
 def _clear_unfinished_first_start(home: Home) -> None:

@@ -108,7 +108,9 @@ class TestRunningServer:
         local, _ = shared
         settings = local.start()
         ask(settings, "CREATE (:Kept {id: 7})")
+        assert local.why_unreachable() is None
         os.kill(local.status().pid, signal.SIGKILL)
+        assert "probably killed" in local.why_unreachable()
         assert local.start() == settings
         assert ask(settings, "MATCH (n:Kept) RETURN n.id") == [7]
         process = psutil.Process(local.status().pid)
@@ -116,6 +118,7 @@ class TestRunningServer:
         assert not local.status().running
         assert psutil.wait_procs([process], timeout=60)[1] == []
         assert not local.stop()
+        assert "no longer running: it was stopped." in local.why_unreachable()
 
 
 @pytest.mark.slow

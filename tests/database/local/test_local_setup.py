@@ -71,6 +71,26 @@ def test_a_damaged_state_file_counts_as_none(tmp_path, content):
     assert Home(tmp_path).read_state() == State()
 
 
+@pytest.mark.parametrize(
+    ("log", "cause"),
+    [
+        ("ERROR Long mended\nINFO  Started.\n", "it logged no cause"),
+        (
+            "INFO  Started.\njava.lang.OutOfMemoryError: Java heap space\n",
+            "OutOfMemoryError: Java heap space.",
+        ),
+        ("INFO  Started.\n#\n# A fatal error has been detected by Java:\n#\n", "A fatal error"),
+    ],
+)
+def test_a_server_that_has_died_is_explained_from_its_log(tmp_path, log, cause):
+    home = Home(tmp_path)
+    home.log.parent.mkdir(parents=True)
+    home.log.write_text(log)
+    said = LocalServer(tmp_path).why_unreachable()
+    assert said.startswith(f"The local Neo4j is no longer running: {cause}")
+    assert "condtruss server start" in said
+
+
 def test_an_unwritable_home_or_cache_is_explained(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     with pytest.raises(ServerError, match="CONDTRUSS_HOME"):
