@@ -31,7 +31,7 @@ from condtruss.loader.formats.detection import binary_format, text_format
 from condtruss.loader.formats.graph_objects import is_instance
 from condtruss.loader.tables import delimited
 from condtruss.runtime.errors import InputError, suggestion
-from condtruss.runtime.terminal import printable
+from condtruss.runtime.terminal import printable, warn
 
 
 class _Reader(NamedTuple):
@@ -58,24 +58,53 @@ _FILE_READERS = {
 
 
 def read_edges(data: object, /, **options: Unpack[ReadOptions]) -> pd.DataFrame:
-    """The edges of a graph as a DataFrame: `source`, `target`, and any other columns.
+    """Read the edges of a graph into a DataFrame, without a database.
 
-    `data` is a path, "-" for standard input, a binary file, a DataFrame, a NetworkX graph, a SciPy sparse
-    matrix or a py2neo Subgraph. Self-loops are kept, wholly equal rows are merged, and an undirected edge
-    becomes both arcs. `frame.attrs["report"]` says what was guessed and counted, and each option
-    overrides a guess.
+    Self-loops are kept, and an undirected edge becomes both arcs. A `UserWarning` is issued if the result
+    looks misread: no id is both a source and a target, most rows are loops, or cells look like lists of ids.
 
-    >>> import io
-    >>> read_edges(io.BytesIO(b"weight;to;from\\n0,5;b;a\\n")).to_dict("records")
-    [{'source': 'a', 'target': 'b', 'weight': 0.5}]
+    Args:
+        data: A path, "-" for standard input, an open file, a DataFrame, a NetworkX graph, a SciPy sparse
+            matrix or a py2neo Subgraph.
+        **options: Each overrides a guess, and docs/input.md has the rules.
+            `format`: such as "csv", "graphml" or "pajek".
+            `encoding`: such as "cp1251".
+            `delimiter`: one character, "tab" or "space".
+            `header`: whether the first row names the columns.
+            `skip`: how many lines to pass over at the top.
+            `comments`: whether # and % begin comment lines.
+            `source`, `target`: the columns of the two ends, by name or by position from 1.
+            `sheet`: the Excel sheet, by name or by position from 1.
+            `undirected`: whether every edge stands for both arcs.
+            `key`: the vertex attribute that names the vertices.
+            `repeats`: "merge" (the default) makes one edge of wholly equal rows, and "keep" one of each.
+
+    Returns:
+        A row for each edge: `source`, `target`, and any other columns. Ids are all integers or all text.
+        `frame.attrs["report"]` says what was guessed and counted.
+
+    Raises:
+        InputError: The input is missing, damaged or ambiguous, or an option is wrong. The message names the
+            file, the line and the cause.
+        CondTrussError: The format needs an extra that is not installed.
+
+    >>> import condtruss, io
+    >>> file = io.StringIO("minutes;to;from\\n0,5;b;a\\n2;c;b\\n")
+    >>> condtruss.read_edges(file)
+      source target  minutes
+    0      a      b      0.5
+    1      b      c      2.0
     """
     edge_list = read_edge_list(data, **options)
     edge_list.edges.attrs = {"report": dataclasses.asdict(edge_list.report)}
     return edge_list.edges
 
 
-def read_edge_list(data: object, /, **options: Unpack[ReadOptions]) -> EdgeList:
-    """As read_edges, with the vertices and their attributes too."""
+def read_edge_list(data: object, whole: bool = True, /, **options: Unpack[ReadOptions]) -> EdgeList:
+    """Read a graph as `read_edges` does, with its vertices and their properties too.
+
+    With `whole` false the input is only part of a graph, such as a change, and its shape gets no warning.
+    """
     given = checked_options(options)
     report = ReadReport()
     reader = _object_reader(data)
@@ -94,6 +123,8 @@ def read_edge_list(data: object, /, **options: Unpack[ReadOptions]) -> EdgeList:
             raise InputError("it has no vertices and no edges.")
     except InputError as error:
         raise InputError(f"{printable(name)}: {error}") from None
+    for warning in report.warnings if whole else ():
+        warn(f"{name}: {warning}")
     return edge_list
 
 

@@ -10,6 +10,7 @@ from condtruss.loader.content.parsed import Column, ParsedGraph
 from condtruss.loader.content.read_options import ReadOptions
 from condtruss.loader.edges.edge_list import EdgeList, ReadReport
 from condtruss.loader.edges.repeats import distinct_ids, repeated_rows
+from condtruss.loader.edges.suspicions import suspicions
 from condtruss.loader.values.from_objects import named_uniquely
 from condtruss.loader.values.from_text import spread
 from condtruss.loader.values.id_columns import unified_ids
@@ -25,6 +26,7 @@ def assembled(graph: ParsedGraph, options: ReadOptions, report: ReadReport) -> E
     properties = named_uniquely(graph.properties, _RESERVED_ON_EDGES, "edge", report.notes)
     edges = pd.DataFrame({"source": sources, "target": targets, **properties}, copy=False)
     report.rows = len(edges)
+    report.warnings += suspicions(sources, targets, names, not np.any(graph.undirected), report)
 
     undirected = options.get("undirected")
     both_ways = graph.undirected if undirected is None else undirected
@@ -45,7 +47,7 @@ def assembled(graph: ParsedGraph, options: ReadOptions, report: ReadReport) -> E
 
     vertices = _vertices(graph, declared, ends.result(), report)
     if names is not None:
-        texts = pd.array(names, dtype="str")
+        texts = pd.Series(names, dtype="str").array
         for frame, column in ((edges, "source"), (edges, "target"), (vertices, "id")):
             frame[column] = texts.take(frame[column].to_numpy())
     report.edges, report.vertices = len(edges), len(vertices)

@@ -29,9 +29,10 @@ class ReadReport:
     loops: int = 0
     vertices: int = 0
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # signs that the graph is not the one meant
 
     def lines(self) -> list[str]:
-        """The report in plain sentences."""
+        """The report in plain sentences, without the warnings, which reading has already issued."""
         form = [self.format, self.compression, self.encoding]
         if self.delimiter:
             form.append(f"separated by {_DELIMITER_NAMES.get(self.delimiter, repr(self.delimiter))}")

@@ -14,8 +14,8 @@ from condtruss.loader.content.parsed import ParsedGraph, listed, shown
 from condtruss.loader.content.read_options import ReadOptions
 from condtruss.loader.content.unpacking import DAMAGE, check_size
 from condtruss.loader.edges.edge_list import ReadReport
-from condtruss.loader.tables.header import SAMPLE_ROWS, naming_row, table_layout
-from condtruss.loader.tables.table import Table, gathered, table_graph
+from condtruss.loader.tables.header import SAMPLE_ROWS, naming_row, table_top
+from condtruss.loader.tables.table import CellTable, gathered, table_graph
 from condtruss.loader.tables.tokenizer import SPACES, Row, is_comment
 from condtruss.runtime.errors import InputError, import_extra, suggestion
 
@@ -43,12 +43,12 @@ def read(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGrap
     width = max(len(row.cells) for row in rows)
     check_column_count(width)
     rows = [Row(line, cells + [""] * (width - len(cells))) for line, cells in rows]
-    layout = table_layout(rows[:SAMPLE_ROWS], options, report.notes, "row")
-    if not layout.rows:
+    top = table_top(rows[:SAMPLE_ROWS], options, report.notes, "row")
+    if not top.rows:
         raise InputError(f"the sheet {shown(sheet.title)} has a header but no edges.")
-    body = (row for row in rows if row.line >= layout.rows[0].line)
-    columns, lines = gathered(body, layout, True, report.notes)
-    return table_graph(Table(layout, columns, lambda row: f"row {lines[row]}"), options, report)
+    body = (row for row in rows if row.line >= top.rows[0].line)
+    columns, lines = gathered(body, top, True, report.notes)
+    return table_graph(CellTable(top, columns, lambda row: f"row {lines[row]}"), options, report)
 
 
 def _check_parts(content: bytes) -> None:

@@ -5,7 +5,7 @@ from collections import deque
 
 from condtruss.loader.content.parsed import ParsedGraph
 from condtruss.loader.tables.plain_columns import COMMENT_LINE
-from condtruss.loader.tables.table import Table
+from condtruss.loader.tables.table import CellTable
 from condtruss.loader.tables.tokenizer import line_offset, split_rows, text_lines
 from condtruss.runtime.errors import InputError
 from condtruss.runtime.terminal import counted
@@ -14,10 +14,10 @@ _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|DIV/0!|NAME\?|[A-Z]{3,6}!)(?=[,;|\t
 
 
 def check_comments(
-    content: bytes, first_line: int, delimiter: str, table: Table, graph: ParsedGraph, notes: list[str]
+    content: bytes, first_line: int, delimiter: str, table: CellTable, graph: ParsedGraph, notes: list[str]
 ) -> None:
     """Hashtags as ids would lose each row that starts with one."""
-    header = table.layout.header
+    header = table.top.header
     if not (comments := _comments(content, header.line + 1 if header else first_line, delimiter)):
         return
     ends = [column for column in (graph.sources, graph.targets) if column.dtype == object]
@@ -31,7 +31,7 @@ def check_comments(
                 f"line {line} could be a comment or an edge, as some ids begin with {text[0]}."
                 " Turn the option comments off to keep such lines, or on to drop them."
             )
-    if among_rows := [line for line in comments if line > (header or table.layout.rows[0]).line]:
+    if among_rows := [line for line in comments if line > (header or table.top.rows[0]).line]:
         notes.append(
             f"Passed over {counted(len(among_rows), 'comment line')}, from line {among_rows[0]}."
             " If those are edges, turn the option comments off."

@@ -11,9 +11,9 @@ from condtruss.loader.edges.edge_list import ReadReport
 from condtruss.loader.tables.comments import check_comments
 from condtruss.loader.tables.delimiters import guessed_delimiter
 from condtruss.loader.tables.end_names import named_ends
-from condtruss.loader.tables.header import SAMPLE_ROWS, Layout, starts_with_header, table_layout
+from condtruss.loader.tables.header import SAMPLE_ROWS, TableTop, starts_with_header, table_top
 from condtruss.loader.tables.plain_columns import plain_columns
-from condtruss.loader.tables.table import Table, gathered, table_graph, table_width
+from condtruss.loader.tables.table import CellTable, gathered, table_graph, table_width
 from condtruss.loader.tables.tokenizer import Row, is_comment, line_offset, split_rows, text_lines
 from condtruss.runtime.errors import InputError
 
@@ -29,12 +29,14 @@ def read(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGrap
     comments = options.get("comments") is not False
     hint = _EXCEL_HINT.match(content)
     first_line = max(options.get("skip") or 0, 1 if hint else 0) + 1
-    preamble, top = _top_lines(content, first_line, comments)
+    preamble, first_lines = _top_lines(content, first_line, comments)
     konect = _KONECT.fullmatch(preamble[0][1]) if preamble else None
     if konect and konect[1].startswith("bip"):
         raise InputError("it is a bipartite KONECT graph: its two sides reuse ids, and it has no triangles.")
 
-    delimiter = options.get("delimiter") or (hint[1].decode() if hint else guessed_delimiter(top, options))
+    delimiter = options.get("delimiter") or (
+        hint[1].decode() if hint else guessed_delimiter(first_lines, options)
+    )
     report.delimiter = delimiter
 
     def rows_from(line: int) -> Iterator[Row]:
@@ -48,25 +50,23 @@ def read(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGrap
             f"line {sample[0].line} has one cell, {shown(sample[0].cells[0])}, and an edge needs two."
             " If another mark separates them, give the option delimiter."
         )
-    layout = _commented_header(preamble, sample, delimiter, options) or table_layout(
-        sample, options, report.notes
-    )
-    if not layout.rows:
+    top = _commented_header(preamble, sample, delimiter, options) or table_top(sample, options, report.notes)
+    if not top.rows:
         raise InputError("it has a header but no edges. If that row is an edge, turn the option header off.")
 
-    if layout.header and any("\n" in cell for cell in layout.header.cells):
-        report.notes.append(f"A quoted name runs over several lines, from line {layout.header.line}.")
+    if top.header and any("\n" in cell for cell in top.header.cells):
+        report.notes.append(f"A quoted name runs over several lines, from line {top.header.line}.")
 
-    body_line = layout.rows[0].line
+    body_line = top.rows[0].line
     start = line_offset(content, body_line)
-    if (columns := plain_columns(content, start, delimiter, table_width(layout), comments)) is not None:
-        table = Table(
-            layout, columns, lambda row: f"line {next(islice(rows_from(body_line), row, None)).line}"
+    if (columns := plain_columns(content, start, delimiter, table_width(top), comments)) is not None:
+        table = CellTable(
+            top, columns, lambda row: f"line {next(islice(rows_from(body_line), row, None)).line}"
         )
     else:
-        may_be_short = layout.header is not None and delimiter != " "
-        columns, lines = gathered(rows_from(body_line), layout, may_be_short, report.notes)
-        table = Table(layout, columns, on_lines(lines))
+        may_be_short = top.header is not None and delimiter != " "
+        columns, lines = gathered(rows_from(body_line), top, may_be_short, report.notes)
+        table = CellTable(top, columns, on_lines(lines))
         _note_line_breaks(table, report.notes)
     graph = table_graph(table, options, report)
     if options.get("comments") is None:
@@ -74,7 +74,7 @@ def read(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGrap
     if konect:
         report.format = "KONECT"
         graph.undirected = konect[1] in ("sym", "undirected")
-        if not layout.header:
+        if not top.header:
             meanings = {"column_3": "weight", "column_4": "timestamp"}
             graph.properties = [(meanings.get(name, name), values) for name, values in graph.properties]
     _apply_snap_preamble([line for _, line in preamble], graph, report)
@@ -86,25 +86,25 @@ def _top_lines(
 ) -> tuple[list[tuple[int, str]], list[tuple[int, str]]]:
     """The comments above the table, and its first lines."""
     preamble: list[tuple[int, str]] = []
-    top: list[tuple[int, str]] = []
+    first_lines: list[tuple[int, str]] = []
     for number, line in text_lines(content, line_offset(content, first_line), first_line):
         if comments and is_comment(line):
-            if not top:
+            if not first_lines:
                 preamble.append((number, line.strip()))
         elif line.strip():
-            top.append((number, line[:_SAMPLE_LINE_LENGTH]))
-            if len(top) == SAMPLE_ROWS:
+            first_lines.append((number, line[:_SAMPLE_LINE_LENGTH]))
+            if len(first_lines) == SAMPLE_ROWS:
                 break
-    if not top and preamble:
+    if not first_lines and preamble:
         raise InputError("it has only comments. If its ids begin with # or %, turn the option comments off.")
-    if not top:
+    if not first_lines:
         raise InputError(f"it has nothing after line {first_line - 1}.")
-    return preamble, top
+    return preamble, first_lines
 
 
 def _commented_header(
     preamble: list[tuple[int, str]], sample: list[Row], delimiter: str, options: ReadOptions
-) -> Layout | None:
+) -> TableTop | None:
     """SNAP and NumPy write the header as a comment."""
     if options.get("header") is False or named_ends(sample[0].cells) or starts_with_header(sample):
         return None
@@ -119,11 +119,11 @@ def _commented_header(
             # In prose, as in 'from staff to students', the two words are apart.
             ends = [pair for pair in named_ends(cells) if mark != " " or abs(pair.source - pair.target) == 1]
             if ends or any(cell in wanted and not cell.isdigit() for cell in cells):
-                return Layout(Row(number, cells), sample)
+                return TableTop(Row(number, cells), sample)
     return None
 
 
-def _note_line_breaks(table: Table, notes: list[str]) -> None:
+def _note_line_breaks(table: CellTable, notes: list[str]) -> None:
     """Two stray quotes swallow the rows between them, and are still valid CSV."""
     for column in table.columns:
         if rows := [row for row, cell in enumerate(column.tolist()) if "\n" in cell]:

@@ -20,12 +20,12 @@ _NUMBERED_ENDS = re.compile(r"(?i)(node|vertex|id|user|person|protein|gene)[ _]?
 
 
 @dataclass
-class Layout:
+class TableTop:
     header: Row | None
     rows: list[Row]  # the first rows of data
 
 
-def table_layout(sample: list[Row], options: ReadOptions, notes: list[str], unit: str = "line") -> Layout:
+def table_top(sample: list[Row], options: ReadOptions, notes: list[str], unit: str = "line") -> TableTop:
     """Lay out a table from its first rows. `unit` is what messages call a row."""
     header = options.get("header")
     start = None if header is False else naming_row(sample, options)
@@ -46,7 +46,7 @@ def table_layout(sample: list[Row], options: ReadOptions, notes: list[str], unit
     if start:
         title = shown(" ".join(filter(None, sample[0].cells)))
         notes.append(f"Passed over {counted(start, f'title {unit}')} above the table, from {title}.")
-    return Layout(sample[start], sample[start + 1 :]) if header else Layout(None, sample[start:])
+    return TableTop(sample[start], sample[start + 1 :]) if header else TableTop(None, sample[start:])
 
 
 def naming_row(sample: list[Row], options: ReadOptions) -> int | None:

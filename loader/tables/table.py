@@ -14,7 +14,7 @@ from condtruss.loader.content.parsed import Column, ParsedGraph, Place, Properti
 from condtruss.loader.content.read_options import ReadOptions
 from condtruss.loader.edges.edge_list import ReadReport
 from condtruss.loader.tables.end_names import ASK, NEO4J_END, end_columns
-from condtruss.loader.tables.header import Layout
+from condtruss.loader.tables.header import TableTop
 from condtruss.loader.tables.plain_columns import as_text
 from condtruss.loader.tables.tokenizer import Row
 from condtruss.loader.values.from_text import ISO_TIME, typed_cells
@@ -30,22 +30,22 @@ _ARROW = re.compile(r"<?[-=]+>|<[-=]+|--|[→←↔]")
 
 
 @dataclass
-class Table:
-    layout: Layout
+class CellTable:
+    top: TableTop
     columns: list[Column]
     place: Place
 
 
-def table_width(layout: Layout) -> int:
-    return len((layout.header or layout.rows[0]).cells)
+def table_width(top: TableTop) -> int:
+    return len((top.header or top.rows[0]).cells)
 
 
 def gathered(
-    rows: Iterable[Row], layout: Layout, may_be_short: bool, notes: list[str]
+    rows: Iterable[Row], top: TableTop, may_be_short: bool, notes: list[str]
 ) -> tuple[list[Column], Sequence[int]]:
     """The rows as columns, and the line of each. A row of another width is refused, not guessed at."""
-    model = layout.header or layout.rows[0]
-    width = table_width(layout)
+    model = top.header or top.rows[0]
+    width = table_width(top)
     needed = max((column + 1 for column, cell in enumerate(model.cells) if cell), default=0)
     cells: list[str] = []
     lines = array("q")
@@ -67,8 +67,8 @@ def gathered(
     return [objects(cells[column::width]) for column in range(width)], lines
 
 
-def table_graph(table: Table, options: ReadOptions, report: ReadReport) -> ParsedGraph:
-    header = table.layout.header
+def table_graph(table: CellTable, options: ReadOptions, report: ReadReport) -> ParsedGraph:
+    header = table.top.header
     names = [cell.strip() for cell in header.cells] if header else None
     width = len(table.columns)
     filled = [i for i in range(width) if (names and names[i]) or not _is_empty(table.columns[i])]
@@ -100,7 +100,7 @@ def table_graph(table: Table, options: ReadOptions, report: ReadReport) -> Parse
 def undirected_rows(properties: Properties) -> bool | NDArray[np.bool_]:
     """Gephi's tables say Directed or Undirected in a column named Type."""
     for name, values in properties:
-        if name.casefold() == "type" and values.dtype == "str":
+        if name.casefold() == "type" and values.dtype.kind == "O":
             kinds = {kind: kind.casefold() for kind in values.dropna().unique()}
             if set(kinds.values()) <= {"directed", "undirected", "mutual"}:
                 return values.isin([kind for kind in kinds if kinds[kind] != "directed"]).to_numpy()
@@ -143,13 +143,13 @@ def _note_doubtful_first_row(sources: Column, targets: Column, notes: list[str])
         )
 
 
-def _refuse_other_shapes(table: Table, source: int, target: int, titles: list[str]) -> None:
+def _refuse_other_shapes(table: CellTable, source: int, target: int, titles: list[str]) -> None:
     """Tables that would read without complaint, as the wrong graph."""
     columns, width = table.columns, len(table.columns)
     count = len(columns[0])
     if width > 2 and count in (width - 1, width):
-        top = (table.layout.header or table.layout.rows[0]).cells
-        is_labelled = not top[0] or table.layout.header is not None
+        top = (table.top.header or table.top.rows[0]).cells
+        is_labelled = not top[0] or table.top.header is not None
         is_labelled &= top[1:] == as_text(columns[0])[-(width - 1) :].tolist()
         if is_labelled or (count == width and all(set(as_text(column)) <= {"0", "1"} for column in columns)):
             raise InputError(f"it looks like an adjacency matrix, not one edge per row. If it is not: {ASK}")
@@ -159,7 +159,9 @@ def _refuse_other_shapes(table: Table, source: int, target: int, titles: list[st
         raise InputError(f"{shown(titles[source])} and {shown(titles[target])} hold times, not ids. {ASK}")
 
 
-def _without_repeated_headers(table: Table, header: Row, ends: tuple[int, int], notes: list[str]) -> Table:
+def _without_repeated_headers(
+    table: CellTable, header: Row, ends: tuple[int, int], notes: list[str]
+) -> CellTable:
     """Files joined end to end bring their headers with them."""
     if any(table.columns[end].dtype != object for end in ends):
         return table
@@ -172,7 +174,9 @@ def _without_repeated_headers(table: Table, header: Row, ends: tuple[int, int], 
     first = table.place(int(repeats.argmax()))
     notes.append(f"Passed over {counted(int(repeats.sum()), 'repeat')} of the header, from {first}.")
     kept = np.flatnonzero(~repeats)
-    return Table(table.layout, [column[kept] for column in table.columns], lambda row: table.place(kept[row]))
+    return CellTable(
+        table.top, [column[kept] for column in table.columns], lambda row: table.place(kept[row])
+    )
 
 
 def _apart_by_id_space(
@@ -197,7 +201,7 @@ def _neo4j_properties(columns: list[tuple[str, Column]], style: NumberStyle, not
         if kind == "ignore":
             continue
         if kind in ("type", "string", "char") or (typed and typed[3]):
-            values = pd.Series(as_text(cells), dtype="str").replace("", np.nan)
+            values = pd.Series(texts := as_text(cells), dtype="str").where(texts != "")
         else:
             values = typed_cells(cells, name, notes, style)
         properties.append((name, values))

@@ -1,0 +1,54 @@
+"""Checks of the result, whatever it was read from: signs that it is not the graph that the user meant."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from condtruss.loader.content.parsed import Column, shown
+from condtruss.loader.edges.edge_list import ReadReport
+
+_SAMPLE_ROWS = 2000
+_LIST_MARKS = re.compile(r"""[\s,;|\[\](){}'"]+""")
+_BRACKETED_LIST = re.compile(r"\[.*,.*\]")
+
+
+def suspicions(
+    sources: Column, targets: Column, names: Column | None, is_directed: bool, report: ReadReport
+) -> Iterator[str]:
+    """Yield a sentence for each sign of a misread. The ends are int64, and number `names` if ids are text."""
+    if not len(sources):
+        return
+    ends = f"{report.source!r} and {report.target!r}"
+    advice = f" If {ends} are not the ends, give the options source and target." if report.source else ""
+    step = len(sources) // _SAMPLE_ROWS + 1
+    if names is not None and (cell := _list_of_ids(sources[::step], targets[::step], names)):
+        yield (f"Cells such as {shown(cell)} look like lists of ids, but each was read as one id.")
+    elif is_directed and not (_meet(sources[::step], targets[::step]) or _meet(sources, targets)):
+        yield f"No id is both a source and a target, so the graph has no triangles.{advice}"
+    if (loops := int(np.count_nonzero(sources == targets))) * 2 > len(sources):
+        yield f"Most rows are self-loops ({loops:,} of {len(sources):,}), which no truss holds.{advice}"
+
+
+def _meet(sources: Column, targets: Column) -> bool:
+    return bool(pd.Series(sources, copy=False).isin(pd.unique(targets)).any())
+
+
+def _list_of_ids(sources: Column, targets: Column, names: Column) -> str | None:
+    """An example, if in many rows an end is in brackets or is made of ids from the other end."""
+    for ends, others in ((targets, sources), (sources, targets)):
+        known = set(names[others])
+        lists = [cell for cell in names[ends] if cell not in known and _is_list(cell, known)]
+        if len(lists) * 4 > len(ends):
+            return str(lists[0])
+    return None
+
+
+def _is_list(cell: str, known: set[str]) -> bool:
+    parts = [part for part in _LIST_MARKS.split(cell) if part]
+    return len(parts) > 1 and (
+        bool(_BRACKETED_LIST.fullmatch(cell))
+        or all(map(str.isdigit, parts))
+        or sum(part in known for part in parts) * 2 > len(parts)
+    )
