@@ -11,11 +11,11 @@ from benchmarks.skylines import GRAPHS, MIB, peak_bytes, warm_up
 from condtruss.index.arcs import Arcs
 from condtruss.index.decomposition import budget
 from condtruss.index.decomposition.cluster import SPANS_PER_THREAD, balanced_spans
-from condtruss.index.decomposition.cycle_levels import Level, peel_levels
+from condtruss.index.decomposition.cycle_levels import LevelChange, peel_levels
 from condtruss.index.decomposition.cycles import highest_kc
 from condtruss.index.decomposition.decompose import decompose
 from condtruss.index.decomposition.frames import points_frame, simple_arcs
-from condtruss.index.decomposition.points import Points
+from condtruss.index.decomposition.points import PointCollector
 from condtruss.runtime.arrays import Int16s
 from condtruss.runtime.threads import Threads
 
@@ -90,8 +90,8 @@ def _span_seconds(arcs: Arcs, highest: Int16s, low: int, high: int) -> float:
     return timed(list, peel_levels(truss, Threads(1), _PLENTY, low, high))[0]
 
 
-def _collect(arc_count: int, levels: list[Level]) -> None:
-    points = Points(arc_count)
+def _collect(arc_count: int, levels: list[LevelChange]) -> None:
+    points = PointCollector(arc_count)
     for level in levels:
         points.add(level)
     points.skylines(Threads(1))

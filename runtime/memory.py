@@ -1,16 +1,35 @@
 """How much memory this process may use: the machine's, or less inside a container."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
+from fractions import Fraction
+from numbers import Integral
 from pathlib import Path
 
 import psutil
+
+from condtruss.runtime.errors import InputError
 
 CGROUPS, OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 # The files of the limit and of the usage, and the statistic of what can be reclaimed.
 _VERSION_1 = ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file")
 _VERSION_2 = ("memory.max", "memory.current", "inactive_file")
+
+_SIZE = re.compile(r"(\d{1,30}(?:\.\d{1,30})?) ?([kmgt]?)(?:i?b)?")
+
+
+def size_in_bytes(value: int | str) -> int:
+    """Convert a number of bytes, or a size such as "512M" or "1.5 GiB", to bytes. 1K is 1024 bytes."""
+    count: object = value
+    if isinstance(value, str) and (size := _SIZE.fullmatch(value.strip().lower())):
+        count = int(Fraction(size[1]) * 1024 ** " kmgt".index(size[2] or " "))
+    if isinstance(count, bool) or not isinstance(count, Integral) or count < 1:
+        raise InputError(
+            f"memory must be a whole number of bytes from 1 up, or a size such as 512M or 8G, not {value!r}."
+        )
+    return int(count)
 
 
 def total_bytes() -> int:

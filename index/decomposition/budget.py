@@ -1,10 +1,9 @@
 """What memory a graph needs, and what that leaves for threads and triangle lists."""
 
-from numbers import Integral
 from typing import NamedTuple
 
 from condtruss.runtime.errors import InputError
-from condtruss.runtime.memory import available_bytes
+from condtruss.runtime.memory import available_bytes, size_in_bytes
 
 # Measured by benchmarks/scaling.py, and rounded up.
 BYTES_PER_ARC = 140
@@ -20,19 +19,19 @@ class Plan(NamedTuple):
     list_bytes: int
 
 
-def check_fits(arc_count: int, vertex_count: int, memory: int | None = None) -> None:
+def check_fits(arc_count: int, vertex_count: int, memory: int | str | None = None) -> None:
     """Refuse a graph that would pass the budget even on one thread and without triangle lists."""
     plan(arc_count, vertex_count, memory, threads=1)
 
 
-def check_memory(memory: int | None) -> None:
-    if memory is not None and (isinstance(memory, bool) or not isinstance(memory, Integral) or memory < 1):
-        raise InputError(f"memory must be a whole number of bytes from 1 up, or None, not {memory!r}.")
+def check_memory(memory: int | str | None) -> int | None:
+    """Return the budget in bytes, or None if none is given. Refuse what is not a size."""
+    return None if memory is None else size_in_bytes(memory)
 
 
-def plan(arc_count: int, vertex_count: int, memory: int | None, threads: int) -> Plan:
+def plan(arc_count: int, vertex_count: int, memory: int | str | None, threads: int) -> Plan:
     """Share out the budget: the graph's arrays first, then further threads, then triangle lists."""
-    check_memory(memory)
+    memory = check_memory(memory)
     if max(arc_count, vertex_count) > _MOST_ARCS:
         raise InputError(f"A graph can have at most {_MOST_ARCS:,} arcs and as many vertices.")
     budget = int(_SHARE_OF_AVAILABLE * available_bytes() if memory is None else memory)

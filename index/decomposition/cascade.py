@@ -29,14 +29,14 @@ class Peel(NamedTuple):
     ways: Bytes
     supports: Supports
     mark: int
-    doomed: UInt32s  # the queue of sides, which is also the record of their order
+    doomed: UInt32s  # the queue of darts, which is also the record of their order
     weak: UInt32s  # the pairs that start under the level
     standing: Int64s  # the corners of the pair being removed
-    losses: UInt32s  # a link, later its side, and then its row of LOSSES
+    losses: UInt32s  # a slot, later its dart, and then its row of LOSSES
 
 
 def start_peel(listing: Listing, live_count: int) -> Peel:
-    """A peel that changes the listing's ways and supports in place."""
+    """Allocate a peel that changes the listing's ways and supports in place."""
     most_corners = listing.triangles.most_corners
     return Peel(
         listing.ways,
@@ -52,12 +52,12 @@ def start_peel(listing: Listing, live_count: int) -> Peel:
 @inlined
 def doom(supports: Supports, mark: int, pair: Any, kc: int, kf: int, doomed: UInt32s, tail: int) -> int:
     """Mark and queue those of the pair's arcs that are under the level. Return the queue's new tail."""
-    for side in range(2):
-        cycles, flows = supports[pair, 2 * side], supports[pair, 2 * side + 1]
+    for direction in range(2):
+        cycles, flows = supports[pair, 2 * direction], supports[pair, 2 * direction + 1]
         under = (cycles < kc) | (flows < kf)
-        supports[pair, 2 * side] = mark if under else cycles
-        supports[pair, 2 * side + 1] = mark if under else flows
-        doomed[at(tail)] = 2 * pair + side
+        supports[pair, 2 * direction] = mark if under else cycles
+        supports[pair, 2 * direction + 1] = mark if under else flows
+        doomed[at(tail)] = 2 * pair + direction
         tail += under
     return tail
 
@@ -72,7 +72,7 @@ def peel_to(
     entry are dropped from `live`. Return how many that leaves, the new tail, and the least cycle and flow
     support on entry.
     """
-    starts, heads, sides, records, corners, _ = triangles
+    starts, heads, darts, records, corners, _ = triangles
     ways, supports, mark, doomed, weak, standing, losses = peel
     live_count, weak_count, least_cycles, least_flows = _find_weak(supports, mark, live, kc, kf, weak)
     head = tail
@@ -84,7 +84,7 @@ def peel_to(
             tail = doom(supports, mark, weak[at(admitted)], kc, kf, doomed, tail)
             admitted += 1
         if waiting >= _BATCH or head == tail:
-            tail = _subtract(sides, supports, mark, losses, waiting, kc, kf, doomed, tail)
+            tail = _subtract(darts, supports, mark, losses, waiting, kc, kf, doomed, tail)
             waiting = 0
             if head == tail:
                 break
@@ -94,15 +94,15 @@ def peel_to(
 
         record = records[pair]
         down, up = supports[pair, 0] < mark >> 1, supports[pair, 2] < mark >> 1
-        before, after = ways[record.high_link], OUT * down + IN * up
+        before, after = ways[record.high_slot], OUT * down + IN * up
         if before == after or not record.count:
             continue
-        ways[record.high_link], ways[record.low_link] = after, OUT * up + IN * down
+        ways[record.high_slot], ways[record.low_slot] = after, OUT * up + IN * down
         if record.shift == UNLISTED:
-            count = intersect(starts, heads, ways, heads[record.low_link], heads[record.high_link], standing)
+            count = intersect(starts, heads, ways, heads[record.low_slot], heads[record.high_slot], standing)
         else:
             count = _pick_standing(record, corners, ways, standing)
-        waiting = _note_losses(record, sides, ways, 4 * before + after, standing, count, losses, waiting)
+        waiting = _note_losses(record, darts, ways, 4 * before + after, standing, count, losses, waiting)
     return live_count, tail, least_cycles, least_flows
 
 
@@ -110,6 +110,10 @@ def peel_to(
 def _find_weak(
     supports: Supports, mark: int, live: UInt32s, kc: int, kf: int, weak: UInt32s
 ) -> tuple[int, int, int, int]:
+    """Drop dead pairs from `live`, and list in `weak` those with an arc under the level.
+
+    Return both counts, and the least cycle and flow support.
+    """
     live_count = weak_count = 0
     least_cycles = least_flows = mark
     for place in range(len(live)):
@@ -124,6 +128,7 @@ def _find_weak(
 
 @inlined
 def _pick_standing(record: Any, corners: UInt32s, ways: Bytes, standing: Int64s) -> int:
+    """Put the pair's listed corners whose triangle still stands in `standing`, and return their number."""
     high_row, low_row, shift = record.high_row, record.low_row, record.shift & 63
     in_low, count = (1 << shift) - 1, 0
     for place in range(record.first, record.first + record.count):
@@ -135,7 +140,7 @@ def _pick_standing(record: Any, corners: UInt32s, ways: Bytes, standing: Int64s)
 @inlined
 def _note_losses(
     record: Any,
-    sides: UInt32s,
+    darts: UInt32s,
     ways: Bytes,
     change: int,
     standing: Int64s,
@@ -143,13 +148,14 @@ def _note_losses(
     losses: UInt32s,
     end: int,
 ) -> int:
+    """Append to `losses` what the other two pairs of each standing triangle lose. Return the new end."""
     high_row, low_row, shift = record.high_row, record.low_row, record.shift & 63
     in_low = (1 << shift) - 1
     for place in range(count):
         corner = standing[place]
         from_high, from_low = at(high_row + (corner >> shift)), at(low_row + (corner & in_low))
-        prefetch(sides, from_high)
-        prefetch(sides, from_low)
+        prefetch(darts, from_high)
+        prefetch(darts, from_low)
         shape, note = 64 * change + 16 * ways[from_high] + 4 * ways[from_low], end + 4 * place
         losses[at(note)], losses[at(note + 1)] = from_high, shape
         losses[at(note + 2)], losses[at(note + 3)] = from_low, shape + 2
@@ -158,7 +164,7 @@ def _note_losses(
 
 @kernel
 def _subtract(
-    sides: UInt32s,
+    darts: UInt32s,
     supports: Supports,
     mark: int,
     losses: UInt32s,
@@ -168,14 +174,15 @@ def _subtract(
     doomed: UInt32s,
     tail: int,
 ) -> int:
+    """Subtract the noted losses, and doom the arcs that fall under the level. Return the queue's new tail."""
     for note in range(0, end, 2):
-        side = losses[at(note)] = sides[losses[at(note)]]
-        prefetch(supports, side >> 1)
+        dart = losses[at(note)] = darts[losses[at(note)]]
+        prefetch(supports, dart >> 1)
     for note in range(0, end, 2):
-        side = losses[at(note)]
-        subtract_row(supports, side >> 1, LOSSES, losses[at(note + 1)] + (side & 1))
-        if row_under(supports, side >> 1, kc, kf):
-            tail = doom(supports, mark, side >> 1, kc, kf, doomed, tail)
+        dart = losses[at(note)]
+        subtract_row(supports, dart >> 1, LOSSES, losses[at(note + 1)] + (dart & 1))
+        if row_under(supports, dart >> 1, kc, kf):
+            tail = doom(supports, mark, dart >> 1, kc, kf, doomed, tail)
     return tail
 
 
@@ -188,7 +195,7 @@ def _fetch_ahead(
     prefetch(records, far)
     prefetch(supports, far)
     near = records[at(doomed[at(min(head + 3, tail - 1))] >> 1)]
-    prefetch(ways, near.high_link)
+    prefetch(ways, near.high_slot)
     prefetch(corners, near.first)
     for offset in range(0, min(near.count, 256), 16):
         prefetch(corners, near.first + offset + 16)

@@ -4,7 +4,6 @@ One task finds each arc's highest kc and what each level will cost, while anothe
 levels then go out in spans of about equal cost, a few at a time, and come back in order.
 """
 
-import hashlib
 import time
 from collections import deque
 from collections.abc import Iterator
@@ -12,17 +11,17 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from importlib import metadata
 from operator import getitem
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from condtruss.index.arcs import Arcs
 from condtruss.index.decomposition.budget import plan
-from condtruss.index.decomposition.cycle_levels import Level, peel_levels
+from condtruss.index.decomposition.cycle_levels import LevelChange, peel_levels
 from condtruss.index.decomposition.cycles import highest_kc
 from condtruss.runtime.arrays import Int16s, Int32s
 from condtruss.runtime.errors import InputError, ServerError, import_extra
+from condtruss.runtime.kernel_cache import source_digest
 from condtruss.runtime.memory import available_bytes
 from condtruss.runtime.threads import Threads
 
@@ -60,7 +59,7 @@ def connected(scheduler: Any) -> Iterator[Any]:
         yield client
 
 
-def spread_levels(client: Any, arcs: Arcs, memory: int | None) -> Iterator[Level]:
+def spread_levels(client: Any, arcs: Arcs, memory: int | None) -> Iterator[LevelChange]:
     """The levels of a graph with at least one arc, as `peel_levels` gives them."""
     first = 0
     try:
@@ -83,7 +82,7 @@ def spread_levels(client: Any, arcs: Arcs, memory: int | None) -> Iterator[Level
     )
 
 
-def _spans_from(first: int, client: Any, arcs: Arcs, memory: int | None) -> Iterator[list[Level]]:
+def _spans_from(first: int, client: Any, arcs: Arcs, memory: int | None) -> Iterator[list[LevelChange]]:
     thread_count = _await_workers(client)
     _check_releases(client)
     ends = client.scatter([arcs.sources, arcs.targets], broadcast=True, hash=False)
@@ -131,9 +130,7 @@ def _result(client: Any, future: Any) -> Any:
 
 def release() -> str:
     """The package's version with a digest of the kernels, which tells two checkouts of one version apart."""
-    files = sorted(Path(__file__).parent.glob("*.py"))
-    digest = hashlib.sha256("".join(file.read_text("utf-8") for file in files).encode()).hexdigest()
-    return f"condtruss {metadata.version('condtruss')} (kernels {digest[:8]})"
+    return f"condtruss {metadata.version('condtruss')} (kernels {source_digest(__name__)})"
 
 
 def _check_releases(client: Any) -> None:
@@ -156,7 +153,7 @@ def _require_release(who: str, found: str, wanted: str) -> None:
 
 
 def _list_bytes(wanted: str, memory: int | None, arcs: Arcs) -> int:
-    """On a worker, which may have joined since the check: this task's room for triangle lists."""
+    """Check this worker's release, as it may have joined late, and return a task's room for lists."""
     worker = _dask().get_worker()
     _require_release(f"The Dask worker at {worker.address}", release(), wanted)
     if memory is None and (limit := worker.memory_manager.memory_limit):
@@ -180,7 +177,7 @@ def _peel_span(
     highest: Int16s | None,
     low: int,
     high: int,
-) -> list[Level]:
+) -> list[LevelChange]:
     places = np.arange(len(sources), dtype=np.int32)
     if highest is not None:
         places = places[highest >= low]

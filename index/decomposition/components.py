@@ -17,6 +17,7 @@ def by_component(pairs: Pairs, live: UInt32s) -> tuple[UInt32s, UInt32s]:
 
 @inlined
 def _root(parents: UInt32s, vertex: np.uint32) -> np.uint32:
+    """Find the root of the vertex's tree, halving the path to it."""
     while parents[vertex] != vertex:
         parents[vertex] = parents[parents[vertex]]
         vertex = parents[vertex]
@@ -27,6 +28,7 @@ def _root(parents: UInt32s, vertex: np.uint32) -> np.uint32:
 def _group(
     pairs: Pairs, live: UInt32s, parents: UInt32s, places: UInt32s, grouped: UInt32s, bounds: UInt32s
 ) -> int:
+    """Sort the live pairs into `grouped` by component, fill `bounds`, and return the number of components."""
     for pair in live:  # high vertices come in ascending order, so each is still a root
         parents[_root(parents, pairs.lows[pair])] = pairs.highs[pair]
     for vertex in range(len(parents) - 1, -1, -1):

@@ -16,7 +16,7 @@ from condtruss.runtime.arrays import Int16s, Int32s, UInt32s
 from condtruss.runtime.threads import Threads
 
 
-class Level(NamedTuple):
+class LevelChange(NamedTuple):
     """What one cycle level changes. An arc that it does not name keeps its highest kf of the level before."""
 
     kc: int
@@ -27,19 +27,22 @@ class Level(NamedTuple):
 
 def peel_levels(
     arcs: Arcs, threads: Threads, list_bytes: int, first: int = 0, last: int = HIGHEST_LEVEL
-) -> Iterator[Level]:
-    """The levels from first to last, in order, less some that change nothing, then the arcs gone after them.
+) -> Iterator[LevelChange]:
+    """Peel the cycle levels from first to last, and yield what each changes, in order.
 
-    The arcs must be a (first, 0)-truss, and not empty.
+    Levels that change nothing may be left out. The last item only names the arcs that go no further. The arcs
+    must be a (first, 0)-truss, and not empty.
     """
     learned: deque[Int16s] = deque()
 
-    def peel(kc: int, gone: Int32s, settled: Settled, pairs: Pairs, listing: Listing, live: UInt32s) -> Level:
+    def peel(
+        kc: int, gone: Int32s, settled: Settled, pairs: Pairs, listing: Listing, live: UInt32s
+    ) -> LevelChange:
         found = peel_flows(pairs, listing, live, kc, settled)
         learned.append(found.settled_by_kf)
-        return Level(kc, gone, found.arcs, found.kf)
+        return LevelChange(kc, gone, found.arcs, found.kf)
 
-    def climb() -> Iterator[Callable[[], Level]]:
+    def climb() -> Iterator[Callable[[], LevelChange]]:
         cycles, kc, gone = CyclePeel(arcs, threads, list_bytes), first, np.empty(0, np.int32)
         settled = nothing_settled(len(arcs.sources), cycles.listing.triangles)
         while len(cycles.live) and kc <= last:
@@ -48,6 +51,6 @@ def peel_levels(
                 settled = settled._replace(by_kf=np.maximum(settled.by_kf, learned.popleft()))
             kc = min(max(kc, int(settled.by_kf[0])), last) + 1
             gone = cycles.rise_to(kc)
-        yield partial(Level, kc, gone, np.empty(0, np.int32), np.empty(0, np.int16))
+        yield partial(LevelChange, kc, gone, np.empty(0, np.int32), np.empty(0, np.int16))
 
     return threads.stream(climb())

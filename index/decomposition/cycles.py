@@ -36,7 +36,7 @@ class CyclePeel:
         self._list(pair_up(arcs))
 
     def snapshot(self) -> Listing:
-        """The present truss, for another peel to change."""
+        """Copy the present truss's ways and supports, for another peel to change."""
         return self.listing._replace(ways=self.listing.ways.copy(), supports=self.listing.supports.copy())
 
     def work(self, kc: int = 0) -> int:
@@ -86,11 +86,12 @@ def highest_kc(arcs: Arcs, list_bytes: int) -> tuple[Int16s, list[int]]:
 
 @kernel
 def _weigh(supports: Supports, mark: int, live: UInt32s, kc: int) -> int:
+    """Estimate the corners that a peel of the live pairs visits, leaving out the arcs under kc."""
     work = 0
     for pair in live:
         heavier = 0
-        for side in range(2):
-            cycles, flows = supports[pair, 2 * side], supports[pair, 2 * side + 1]
+        for direction in range(2):
+            cycles, flows = supports[pair, 2 * direction], supports[pair, 2 * direction + 1]
             heavier = max(
                 heavier, (max(cycles, flows) + _WORK_PER_PAIR) * ((kc <= cycles) & (cycles < mark >> 1))
             )

@@ -11,23 +11,23 @@ from typing import Any
 from condtruss.index.arcs import Arcs, Skylines
 from condtruss.index.decomposition.budget import check_memory, plan
 from condtruss.index.decomposition.cluster import connected, spread_levels
-from condtruss.index.decomposition.cycle_levels import Level, peel_levels
-from condtruss.index.decomposition.points import Points
+from condtruss.index.decomposition.cycle_levels import LevelChange, peel_levels
+from condtruss.index.decomposition.points import PointCollector
 from condtruss.runtime.terminal import progress
 from condtruss.runtime.threads import Threads, thread_count
 
 
 def decompose(
-    arcs: Arcs, *, threads: int | None = None, memory: int | None = None, scheduler: Any = None
+    arcs: Arcs, *, threads: int | None = None, memory: int | str | None = None, scheduler: Any = None
 ) -> Skylines:
     """The skylines of a simple graph, in the order of its arcs. The options never change the result.
 
-    `memory` is a budget in bytes, by default what is available. Triangles whose lists would pass it are found
-    on the fly instead. `scheduler` is a Dask address or Client, whose workers then peel the levels, each
-    within that budget.
+    `memory` is a budget, in bytes or such as "8G", by default what is available. Triangles whose lists would
+    pass it are found on the fly instead. `scheduler` is a Dask address or Client, whose workers then peel the
+    levels, each within that budget.
     """
     arc_count, threads = len(arcs.sources), thread_count(threads)
-    check_memory(memory)
+    memory = check_memory(memory)
     if scheduler is not None:
         with connected(scheduler) as client, Threads(threads) as local:
             return _collect(arc_count, spread_levels(client, arcs, memory), local)
@@ -36,8 +36,8 @@ def decompose(
         return _collect(arc_count, peel_levels(arcs, local, planned.list_bytes), local)
 
 
-def _collect(arc_count: int, levels: Iterable[Level], threads: Threads) -> Skylines:
-    points = Points(arc_count)
+def _collect(arc_count: int, levels: Iterable[LevelChange], threads: Threads) -> Skylines:
+    points = PointCollector(arc_count)
     with progress("Skylines", arc_count) as advance:
         for level in levels if arc_count else ():
             points.add(level)

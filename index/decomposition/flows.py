@@ -21,7 +21,7 @@ HIGHEST_LEVEL = 2**15 - 2  # to pass it takes over 10¹² triangles
 
 
 class Settled(NamedTuple):
-    """What the finished levels tell the later ones."""
+    """Which trusses the finished levels have shown to stay as they are, so that later levels skip them."""
 
     # By a component's first arc: (first kc << 16) + last kc + 1. All threads share it, and one that misses
     # another's entry only repeats work.

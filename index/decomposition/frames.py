@@ -1,6 +1,6 @@
 """Skylines of a DataFrame of edges, with no database."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from condtruss.index.arcs import Arcs, Skylines
+from condtruss.index.decomposition.budget import check_memory
 from condtruss.index.decomposition.decompose import decompose
 from condtruss.runtime.arrays import Int32s, Int64s
 from condtruss.runtime.errors import InputError
@@ -20,21 +21,43 @@ Numbers: TypeAlias = NDArray[np.integer[Any]]
 _ENDS = ("source", "target")
 
 
-def skylines(frame: pd.DataFrame, threads: int | None = None, scheduler: Any = None) -> pd.DataFrame:
-    """Every arc's skyline, as a row of source, target, kc and kf for each of its points.
+def skylines(
+    frame: pd.DataFrame, threads: int | None = None, scheduler: Any = None, *, memory: int | str | None = None
+) -> pd.DataFrame:
+    """Compute the skyline of every arc in a DataFrame of edges, with no database.
 
-    `frame` has the columns source and target. Loops are ignored and repeated edges count once. An arc's rows
-    are adjacent, by ascending kc. `threads` defaults to all cores; `scheduler` is a Dask address or Client.
+    An arc's skyline is the highest levels (kc, kf) at which it lies in a truss: a set of arcs in which each
+    closes at least kc cycle triangles and kf flow triangles. No option changes the result.
 
-    >>> skylines(pd.DataFrame({"source": ["a", "b", "c"], "target": ["b", "c", "a"]}))
-      source target  kc  kf
-    0      a      b   1   0
-    1      b      c   1   0
-    2      c      a   1   0
+    Args:
+        frame: The edges, in the columns `source` and `target`. Loops are ignored and repeated edges count
+            once. As in `load`, ids that read the same, such as 2, 2.0 and "2", are one vertex. The result
+            names it by one of them.
+        threads: How many threads to use. By default, one for each core.
+        scheduler: The address of a Dask scheduler, or a `distributed.Client`, to compute on its workers.
+        memory: The memory budget, in bytes or as a size such as "8G". By default, what is available. With a
+            scheduler, it is each worker's budget.
+
+    Returns:
+        A row of `source`, `target`, `kc` and `kf` for each skyline point. An arc's rows are adjacent, by
+        ascending kc.
+
+    Raises:
+        InputError: A column or an id is missing, an option is not valid, or the budget is too small.
+        ServerError: The Dask cluster does not answer, has another version, or keeps losing its workers.
+
+    Example:
+        >>> import condtruss, pandas as pd
+        >>> condtruss.skylines(pd.DataFrame({"source": ["a", "b", "c"], "target": ["b", "c", "a"]}))
+          source target  kc  kf
+        0      a      b   1   0
+        1      b      c   1   0
+        2      c      a   1   0
     """
-    count = thread_count(threads)
+    count, memory = thread_count(threads), check_memory(memory)
     keys, arcs = _numbered(_ends(frame), count)
-    return points_frame(keys, arcs, decompose(arcs, threads=count, scheduler=scheduler), threads=count)
+    found = decompose(arcs, threads=count, memory=memory, scheduler=scheduler)
+    return points_frame(keys, arcs, found, threads=count)
 
 
 def simple_arcs(vertex_count: int, sources: Numbers, targets: Numbers) -> Arcs:
@@ -101,12 +124,30 @@ def _numbered(ends: list["pd.Series[Any]"], threads: int) -> tuple[Keys, Arcs]:
 
     try:
         with Threads(threads) as local:
-            (sources, source_ids), (targets, target_ids) = local.run(end.factorize for end in ends)
+            (sources, source_ids), (targets, target_ids) = local.run(partial(_distinct, end) for end in ends)
     except TypeError as error:
         raise InputError(f"Ids must be single values, such as integers or text ({error}).") from error
     # A type that both columns are cast to, such as float, could merge ids.
     kind = kind if kind == ends[1].dtype else np.dtype(object)
     both = pd.concat([pd.Series(ids, dtype=kind) for ids in (source_ids, target_ids)], ignore_index=True)
-    numbers, keys = both.factorize()
+    numbers, keys = _distinct(both)
     targets = numbers[len(source_ids) :].take(targets)
     return pd.Index(keys, dtype=kind), simple_arcs(len(keys), sources, targets)
+
+
+def _distinct(ids: "pd.Series[Any]") -> tuple[Numbers, Any]:
+    """Number the ids in order of appearance. Ids of mixed types are one vertex if they read the same."""
+    values = ids.cat.categories if isinstance(ids.dtype, pd.CategoricalDtype) else ids
+    if not pd.api.types.infer_dtype(values).startswith("mixed"):
+        return ids.factorize()
+    known: dict[str, int] = {}
+    numbers = np.array([known.setdefault(_spelling(value), len(known)) for value in ids], np.int64)
+    return numbers, pd.Index(ids.iloc[np.unique(numbers, return_index=True)[1]], dtype=ids.dtype)
+
+
+def _spelling(value: object) -> str:
+    if not isinstance(value, Hashable):
+        raise TypeError(f"one is a {type(value).__name__}")
+    if isinstance(value, bytes):
+        return value.decode(errors="surrogateescape")
+    return str(int(value) if isinstance(value, float | np.floating) and value.is_integer() else value)

@@ -18,12 +18,12 @@ ABSENT = -1
 
 
 class Pairs(NamedTuple):
-    """Sorted by high and then low vertex. Pair p has the sides 2p (high→low) and 2p + 1 (low→high)."""
+    """Sorted by high and then low vertex. Pair p has the darts 2p (high→low) and 2p + 1 (low→high)."""
 
     vertex_count: int
     highs: UInt32s
     lows: UInt32s
-    arcs: Int32s  # by side: the arc's place in the input, or ABSENT
+    arcs: Int32s  # by dart: the arc's place in the input, or ABSENT
 
 
 def _room_for(vertex_count: int, count: int) -> Pairs:
@@ -58,6 +58,7 @@ def without_doomed(pairs: Pairs, live: UInt32s, supports: Supports) -> Pairs:
 
 @kernel
 def _count_degrees(sources: UInt32s, targets: UInt32s, degrees: UInt32s) -> None:
+    """Add each arc to the degrees of both its ends."""
     for arc in range(len(sources)):
         degrees[sources[arc]] += 1
         degrees[targets[arc]] += 1
@@ -73,7 +74,7 @@ def _sort_arcs(
     by_low: UInt32s,
     by_high: UInt32s,
 ) -> None:
-    """Fill by_high with (low, 2 * arc + side), in runs that stop at high_ends and are sorted by low."""
+    """Fill by_high with (low, 2 * arc + direction), in runs that stop at high_ends and are sorted by low."""
     for arc in range(len(sources)):
         u, v = ranks[sources[arc]], ranks[targets[arc]]
         low_ends[min(u, v) + 1] += 1
@@ -98,15 +99,16 @@ def _sort_arcs(
 
 @kernel
 def _join_reverses(high_ends: UInt32s, by_high: UInt32s, pairs: Pairs) -> int:
+    """Fill `pairs` from the sorted arcs, joining each arc with its reverse. Return the number of pairs."""
     count = first = 0
     for high in range(pairs.vertex_count):
         previous = -1
         for entry in range(first, high_ends[high]):
-            low, sided_arc = by_high[at(entry), 0], by_high[at(entry), 1]
+            low, directed = by_high[at(entry), 0], by_high[at(entry), 1]
             count += low != previous
             previous = low
             pairs.highs[at(count - 1)], pairs.lows[at(count - 1)] = high, low
-            pairs.arcs[at(2 * (count - 1) + (sided_arc & 1))] = sided_arc >> 1
+            pairs.arcs[at(2 * (count - 1) + (directed & 1))] = directed >> 1
         first = high_ends[high]
     return count
 
@@ -115,6 +117,7 @@ def _join_reverses(high_ends: UInt32s, by_high: UInt32s, pairs: Pairs) -> int:
 def _copy_live(
     pairs: Pairs, live: UInt32s, supports: Supports, mark: int, numbers: UInt32s, kept: Pairs
 ) -> int:
+    """Copy the live pairs' remaining arcs into `kept`, renumbering the vertices. Return how many remain."""
     for pair in live:
         numbers[pairs.highs[pair]] = numbers[pairs.lows[pair]] = 1
     count = 0
@@ -125,7 +128,7 @@ def _copy_live(
     for place in range(len(live)):
         pair = live[place]
         kept.highs[place], kept.lows[place] = numbers[pairs.highs[pair]], numbers[pairs.lows[pair]]
-        for side in range(2):
-            present = supports[pair, 2 * side] < mark >> 1
-            kept.arcs[2 * place + side] = pairs.arcs[2 * pair + side] if present else ABSENT
+        for direction in range(2):
+            present = supports[pair, 2 * direction] < mark >> 1
+            kept.arcs[2 * place + direction] = pairs.arcs[2 * pair + direction] if present else ABSENT
     return count

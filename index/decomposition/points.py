@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from condtruss.index.arcs import Skylines
-from condtruss.index.decomposition.cycle_levels import Level
+from condtruss.index.decomposition.cycle_levels import LevelChange
 from condtruss.runtime.arrays import Int16s, Int32s, Int64s
 from condtruss.runtime.compiler import kernel
 from condtruss.runtime.intrinsics import at, prefetch
@@ -26,7 +26,7 @@ class _Batch(NamedTuple):
     ranks: Int16s  # each point's place in its arc's skyline
 
 
-class Points:
+class PointCollector:
     """Collects the skyline points of all arcs."""
 
     def __init__(self, arc_count: int) -> None:
@@ -34,7 +34,7 @@ class Points:
         self._tallies[::2] = _NO_KF
         self._batches: list[_Batch] = []
 
-    def add(self, level: Level) -> None:
+    def add(self, level: LevelChange) -> None:
         for arcs, kf in ((level.gone, np.full(len(level.gone), _NO_KF, np.int16)), (level.arcs, level.kf)):
             room = _Batch(level.kc - 1, np.empty_like(arcs), np.empty_like(kf), np.empty_like(kf))
             if count := _find_falls(arcs, kf, self._tallies, room):
@@ -55,6 +55,7 @@ class Points:
 
 @kernel
 def _find_falls(arcs: Int32s, kf: Int16s, tallies: Int16s, batch: _Batch) -> int:
+    """Record these arcs' new kf, and put a point in the batch for each that fell. Return their number."""
     count = 0
     for place in range(len(arcs)):
         prefetch(tallies, 2 * arcs[at(min(place + _AHEAD, len(arcs) - 1))])
@@ -69,6 +70,7 @@ def _find_falls(arcs: Int32s, kf: Int16s, tallies: Int16s, batch: _Batch) -> int
 
 @kernel
 def _place(batch: _Batch, starts: Int64s, kc: Int16s, kf: Int16s) -> None:
+    """Write the batch's points at their places in the skylines."""
     last = len(batch.arcs) - 1
     for point in range(last + 1):
         prefetch(starts, batch.arcs[at(min(point + 2 * _AHEAD, last))])

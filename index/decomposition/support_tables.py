@@ -2,7 +2,7 @@
 
 The *ways* from u to w are two bits: OUT for the arc u→w and IN for w→u.
 
-A pair's supports are one row: cycle and flow support of its side 0, then of its side 1. An arc that is
+A pair's supports are one row: cycle and flow support of its first dart, then of its second. An arc that is
 absent or doomed holds about the type's highest value instead, so it never again falls under a level.
 """
 
@@ -54,5 +54,5 @@ def _losses() -> NDArray[np.int16]:
 GAINS = np.array([_gain(uw, vw) for uw, vw in np.ndindex(4, 4)]).reshape(16, 2, 2) @ np.array([1, 2**32])
 
 # When the ways from u to v go from `before` to `after`, the pair of w and u (end 0) or v (end 1) loses
-# LOSSES[256 * before + 64 * after + 16 * uw + 4 * vw + 2 * end + side], `side` being that of end→w.
+# LOSSES[256 * before + 64 * after + 16 * uw + 4 * vw + 2 * end + direction], `direction` being that of end→w.
 LOSSES = _losses()

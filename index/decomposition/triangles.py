@@ -1,6 +1,6 @@
 """Each pair's triangles, and the supports that they add up to.
 
-Needs: pairs in their sorted order. A *link* is an entry of a vertex's row of neighbours, and a *corner* is a
+Needs: pairs in their sorted order. A *slot* is an entry of a vertex's row of neighbours, and a *corner* is a
 triangle's third vertex, given by its positions in the rows of the pair's two vertices. Those fit in 32 bits
 together, and a peel that follows them reads two short stretches of memory.
 
@@ -24,7 +24,7 @@ from condtruss.runtime.intrinsics import at, prefetch
 from condtruss.runtime.threads import Threads
 
 UNLISTED = 32  # the shift of a pair whose corners are found on the fly
-_LINKS_PER_TASK = 2**21
+_SLOTS_PER_TASK = 2**21
 _MOST_TASKS_PER_THREAD = 4  # each task leaves the last huge page of its corners partly empty
 
 # All that a peel reads about one pair, in half a cache line.
@@ -35,19 +35,19 @@ _RECORD = np.dtype(
         ("shift", np.uint32),  # a corner is (position in the high row << shift) + position in the low row
         ("high_row", np.uint32),
         ("low_row", np.uint32),
-        ("high_link", np.uint32),
-        ("low_link", np.uint32),
+        ("high_slot", np.uint32),
+        ("low_slot", np.uint32),
     ],
     align=True,
 )
 
 
 class Triangles(NamedTuple):
-    """What no peel changes, and so all levels share."""
+    """The vertices' rows and the pairs' corners. No peel changes them, so all levels share one copy."""
 
-    starts: UInt32s  # by vertex: its row is the links starts[v] to starts[v + 1] - 1
-    heads: UInt32s  # by link: the neighbour, ascending in each row
-    sides: UInt32s  # by link: the side that leads to the neighbour
+    starts: UInt32s  # by vertex: its row is the slots starts[v] to starts[v + 1] - 1
+    heads: UInt32s  # by slot: the neighbour, ascending in each row
+    darts: UInt32s  # by slot: the dart that leads to the neighbour
     records: NDArray[Any]  # by pair
     corners: UInt32s
     most_corners: int  # no pair has more
@@ -57,7 +57,7 @@ class Listing(NamedTuple):
     """Triangles with the state that a peel starts from."""
 
     triangles: Triangles
-    ways: Bytes  # by link
+    ways: Bytes  # by slot
     supports: Supports
     corner_bytes: int
 
@@ -66,16 +66,16 @@ def list_triangles(pairs: Pairs, threads: Threads, most_bytes: int) -> Listing:
     """Count the supports of at least one pair, and keep as many lists of corners as fit in most_bytes."""
     pair_count = len(pairs.highs)
     starts = np.zeros(pairs.vertex_count + 1, np.uint32)
-    heads, sides = np.empty((2, 2 * pair_count), np.uint32)
+    heads, darts = np.empty((2, 2 * pair_count), np.uint32)
     ways, records = np.empty(2 * pair_count, np.uint8), np.empty(pair_count, _RECORD)
-    scanned, longest = _link(pairs, starts, np.empty_like(starts), heads, sides, ways, records)
+    scanned, longest = _build_rows(pairs, starts, np.empty_like(starts), heads, darts, ways, records)
 
-    # Each task gets room for a corner per link that it scans. What it leaves untouched costs no memory.
+    # Each task gets room for a corner per slot that it scans. What it leaves untouched costs no memory.
     room = min(scanned, most_bytes // 4)
-    triangles = Triangles(starts, heads, sides, records, np.empty(room, np.uint32), longest)
+    triangles = Triangles(starts, heads, darts, records, np.empty(room, np.uint32), longest)
     supports = empty_supports(pair_count, longest)
     scanned_before = records["first"]
-    task_count = min(scanned // _LINKS_PER_TASK + 1, _MOST_TASKS_PER_THREAD * threads.count)
+    task_count = min(scanned // _SLOTS_PER_TASK + 1, _MOST_TASKS_PER_THREAD * threads.count)
     firsts = {bisect_left(scanned_before, scanned * task // task_count) for task in range(task_count)}
     cuts = [(pair, int(scanned_before[pair]) * room // scanned) for pair in sorted(firsts - {pair_count})]
 
@@ -89,12 +89,12 @@ def list_triangles(pairs: Pairs, threads: Threads, most_bytes: int) -> Listing:
 
 
 @kernel
-def _link(
+def _build_rows(
     pairs: Pairs,
     starts: UInt32s,
     ends: UInt32s,
     heads: UInt32s,
-    sides: UInt32s,
+    darts: UInt32s,
     ways: Bytes,
     records: NDArray[Any],
 ) -> tuple[int, int]:
@@ -109,18 +109,18 @@ def _link(
     for pair in range(len(records)):
         coming = ends[pairs.lows[min(pair + 16, len(records) - 1)]]
         prefetch(heads, coming)
-        prefetch(sides, coming)
+        prefetch(darts, coming)
         prefetch(ways, coming)
         high, low = pairs.highs[pair], pairs.lows[pair]
-        high_link, low_link = ends[high], ends[low]
-        ends[high], ends[low] = high_link + 1, low_link + 1
+        high_slot, low_slot = ends[high], ends[low]
+        ends[high], ends[low] = high_slot + 1, low_slot + 1
         down, up = pairs.arcs[2 * pair] != ABSENT, pairs.arcs[2 * pair + 1] != ABSENT
-        heads[high_link], sides[high_link], ways[high_link] = low, 2 * pair, OUT * down + IN * up
-        heads[low_link], sides[low_link], ways[low_link] = high, 2 * pair + 1, OUT * up + IN * down
+        heads[high_slot], darts[high_slot], ways[high_slot] = low, 2 * pair, OUT * down + IN * up
+        heads[low_slot], darts[low_slot], ways[low_slot] = high, 2 * pair + 1, OUT * up + IN * down
         record = records[pair]
         record.first = scanned
-        record.high_row, record.high_link = starts[high], high_link
-        record.low_row, record.low_link = starts[low], low_link
+        record.high_row, record.high_slot = starts[high], high_slot
+        record.low_row, record.low_slot = starts[low], low_slot
         length = np.int64(starts[low + 1]) - starts[low]
         scanned += length
         longest = max(longest, length)
@@ -177,10 +177,10 @@ def _list(
                     corners[at(end + corner)] = (in_high << shift) + in_low
             end += count * listed
 
-            for side, total in enumerate((down, up)):
-                present = ways[record.high_link] >> side & 1
-                supports[pair, 2 * side] = total & 0xFFFFFFFF if present else mark
-                supports[pair, 2 * side + 1] = total >> 32 if present else mark
+            for direction, total in enumerate((down, up)):
+                present = ways[record.high_slot] >> direction & 1
+                supports[pair, 2 * direction] = total & 0xFFFFFFFF if present else mark
+                supports[pair, 2 * direction + 1] = total >> 32 if present else mark
             pair += 1
         for position in range(high_length):
             marks[heads[at(high_row + position)]] = 0
@@ -189,6 +189,7 @@ def _list(
 
 @kernel
 def _bit_length(number: int) -> int:
+    """Count the binary digits of a number that is not negative."""
     bits = 0
     while number >> bits:
         bits += 1

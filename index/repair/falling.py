@@ -3,15 +3,15 @@
 The region's heights must be exact for the graph with those arcs. Afterwards they are exact without them.
 
 Levels are visited from the top down. An arc that is still in a higher truss is safe, so only arcs that have
-the level on their skyline can leave it, and only after losing a witness. The peel therefore starts at the
+the level on their skyline can leave it, and only after losing a corner. The peel therefore starts at the
 removed arcs and counts an arc's supports when it first loses one. An arc that it never reaches has all its
-old witnesses, so what remains is a truss; and as in any peel, nothing was dropped that could have stayed.
+old corners, so what remains is a truss; and as in any peel, nothing was dropped that could have stayed.
 """
 
-from condtruss.index.repair.region import WORK_LEFT, Region, exhausted, slots_of, wedges_of
+from condtruss.index.repair.region import WORK_LEFT, Region, corners_of, darts_of, exhausted
 from condtruss.index.repair.runs import NO_STAMP, flat_run, quiet_run
 from condtruss.index.repair.supports import (
-    Supports,
+    SupportCounts,
     count_is_short,
     find_dependants,
     loss_makes_short,
@@ -24,7 +24,7 @@ from condtruss.runtime.compiler import inlined, step, uncounted_kernel
 
 def lower_heights(region: Region, positions: Int64s) -> None:
     """Take the arcs at these positions out of every truss, with all that cannot stay without them."""
-    removed, supports = slots_of(region, positions), supports_for(region)
+    removed, supports = darts_of(region, positions), supports_for(region)
     for kc in reversed(range(len(region.heights) - 1)):
         present = removed[region.heights[kc, removed] > 0]
         if len(present) and not exhausted(region):
@@ -32,7 +32,8 @@ def lower_heights(region: Region, positions: Int64s) -> None:
 
 
 @uncounted_kernel
-def _lower_cycle_level(region: Region, supports: Supports, removed: Int64s, kc: int, top: int) -> None:
+def _lower_cycle_level(region: Region, supports: SupportCounts, removed: Int64s, kc: int, top: int) -> None:
+    """Take the removed darts out of the trusses at kc, from kf = top - 1 down, and peel after them."""
     heights, doomed = region.heights[kc], supports.doomed
     for kf in range(top - 1, -1, -1):
         seeds = 0
@@ -50,8 +51,8 @@ def _lower_cycle_level(region: Region, supports: Supports, removed: Int64s, kc: 
 
 
 @inlined
-def _peel(region: Region, supports: Supports, seeds: int, kc: int, kf: int) -> int:
-    """Take the first doomed slots out of the level's truss, queue those that follow, and count them all."""
+def _peel(region: Region, supports: SupportCounts, seeds: int, kc: int, kf: int) -> int:
+    """Take the first doomed darts out of the level's truss, queue those that follow, and count them all."""
     heights, above, stamp = region.heights[kc], region.heights[kc + 1], stamp_of(kc, kf)
     stamps, spare, doomed, dependants, losses = supports
     for seed in doomed[:seeds]:
@@ -61,33 +62,36 @@ def _peel(region: Region, supports: Supports, seeds: int, kc: int, kf: int) -> i
         gone = doomed[fallen]
         fallen += 1
         heights[gone], region.moved[gone] = kf, True
-        wedges, reverse_stays = wedges_of(region, gone), heights[gone ^ 1] > kf
-        for place in range(find_dependants(supports, gone, reverse_stays, wedges, heights, kc, kf)):
-            slot = dependants[place]
-            if stamps[slot] == stamp:
-                falls = loss_makes_short(spare, slot, losses[place])
-            elif above[slot] <= kf and region.state[WORK_LEFT] >= 0:
-                falls = count_is_short(supports, slot, wedges_of(region, slot), heights, kc, kf)
+        corners, reverse_stays = corners_of(region, gone), heights[gone ^ 1] > kf
+        for place in range(find_dependants(supports, gone, reverse_stays, corners, heights, kc, kf)):
+            dart = dependants[place]
+            if stamps[dart] == stamp:
+                falls = loss_makes_short(spare, dart, losses[place])
+            elif above[dart] <= kf and region.state[WORK_LEFT] >= 0:
+                falls = count_is_short(supports, dart, corners_of(region, dart), heights, kc, kf)
             else:
                 continue
             if falls:
-                doomed[queued] = slot
+                doomed[queued] = dart
                 queued += 1
     return fallen
 
 
 @step
-def _fall_further(region: Region, supports: Supports, group: Int64s, kc: int, kf: int) -> None:
-    """A group that all lacked flow support lacks it at lower kc too, and likewise with the kinds swapped."""
+def _fall_further(region: Region, supports: SupportCounts, group: Int64s, kc: int, kf: int) -> None:
+    """Lower a group that has just fallen through the next levels too, where a peel would do the same.
+
+    A group that all lacked flow support lacks it at lower kc too, and likewise with the kinds swapped.
+    """
     lowest_kc = lowest_kf = 0
-    for slot in group:
+    for dart in group:
         lowest_kc = (
-            flat_run(region.heights, slot, kc, lowest_kc, kf + 1) if supports.spare[slot, 1] < 0 else kc
+            flat_run(region.heights, dart, kc, lowest_kc, kf + 1) if supports.spare[dart, 1] < 0 else kc
         )
-        lowest_kf = lowest_kf if supports.spare[slot, 0] < 0 else kf
+        lowest_kf = lowest_kf if supports.spare[dart, 0] < 0 else kf
     row = quiet_run(region, group, supports.stamps, stamp_of(kc, kf), (kc, kf), (lowest_kc, kf))
     column = quiet_run(region, group, supports.stamps, stamp_of(kc, kf), (kc, kf), (kc, lowest_kf))
-    for slot in group:
+    for dart in group:
         for lower in range(kc - row, kc):
-            region.heights[lower, slot] = kf
-        region.heights[kc, slot] -= column
+            region.heights[lower, dart] = kf
+        region.heights[kc, dart] -= column

@@ -1,10 +1,9 @@
 """The part of the graph that a repair has touched, numbered densely so that it stays in the cache.
 
-A pair of adjacent vertices is opened with two slots, one per direction: `slot ^ 1` is the reverse of `slot`,
-and one of the two may hold no arc. A slot's staircase is spread out as heights, one more than its entries, so
-the slot is in the (kc, kf)-truss exactly if `heights[kc, slot] > kf`. A wedge of the pair u, v is the slots
-u→w and v→w of a common neighbour w. Wedges are listed on demand and then serve every level, until their array
-fills up.
+A pair of adjacent vertices is opened with two darts, one per direction: `dart ^ 1` is the reverse of `dart`,
+and one of the two may hold no arc. A dart's staircase is spread out as heights, one more than its entries, so
+the dart is in the (kc, kf)-truss exactly if `heights[kc, dart] > kf`. A corner w of the pair u, v is kept
+as the darts u→w and v→w. Corners are listed on demand and then serve every level, until their array fills up.
 
 Arrays are sized for the worst case, but the system backs only the pages that get written.
 """
@@ -15,31 +14,31 @@ import numpy as np
 
 from condtruss.index.arcs import Arcs, Skylines
 from condtruss.index.repair import work
-from condtruss.index.repair.common_neighbours import NO_ARC, Adjacency, adjacency_of, intersect
+from condtruss.index.repair.common_neighbours import NO_ARC, LazyRows, intersect, lazy_rows_of
 from condtruss.index.repair.splice import locate
 from condtruss.runtime.arrays import Flags, Int16s, Int32s, Int64s, UInt32s
 from condtruss.runtime.compiler import inlined, step, uncounted_kernel
 
-WORK_LEFT, SLOTS_USED, _WEDGES_LISTED, _WEDGES_FORGOTTEN = range(4)
-# Slots 0 and 1 stay empty, so that zeroed memory means "no slot yet".
-NO_SLOT, _FIRST_SLOT = 0, 2
-_WEDGES_PER_ARC = 32
-_MOST_WEDGES = 2**28
+WORK_LEFT, DARTS_USED, _CORNERS_LISTED, _CORNERS_FORGOTTEN = range(4)
+# Darts 0 and 1 stay empty, so that zeroed memory means "no dart yet".
+NO_DART, _FIRST_DART = 0, 2
+_CORNERS_PER_ARC = 32
+_MOST_CORNERS = 2**28
 _SPARE_LEVELS = 4
 # Bounds the memory for heights by the budget, however many levels there are.
 _WORK_PER_HEIGHT = 4
 
 
 class Region(NamedTuple):
-    graph: Adjacency
+    graph: LazyRows
     skylines: Skylines
-    heights: Int16s  # per cycle level and slot; the last level is all zeros
-    moved: Flags  # per slot: whether a height was raised or lowered
-    slot_arcs: Int32s  # per slot: its arc, or NO_ARC
-    arc_slots: Int32s  # per arc: its slot, or NO_SLOT
-    link_slots: Int32s  # the same per link, which saves a scattered read
-    wedge_ranges: Int64s  # per pair: first and last + 1 among all wedges ever listed
-    wedges: UInt32s  # per wedge since the array last filled up: a slot from each end
+    heights: Int16s  # per cycle level and dart; the last level is all zeros
+    moved: Flags  # per dart: whether a height was raised or lowered
+    dart_arcs: Int32s  # per dart: its arc, or NO_ARC
+    arc_darts: Int32s  # per arc: its dart, or NO_DART
+    slot_darts: Int32s  # the same per slot, which saves a scattered read
+    corner_ranges: Int64s  # per pair: first and last + 1 among all corners ever listed
+    corners: UInt32s  # per corner since the array last filled up: a dart from each end
     state: Int64s
 
 
@@ -47,49 +46,49 @@ def region_of(arcs: Arcs, skylines: Skylines, budget: int) -> Region:
     """An empty region that may spend that much work."""
     arc_count = len(arcs.sources)
     levels = int(skylines.kc.max(initial=0)) + 1 + _SPARE_LEVELS
-    slots = _FIRST_SLOT + 2 * min(arc_count, budget // (2 * _WORK_PER_HEIGHT * levels))
-    wedges = max(arc_count, min(_WEDGES_PER_ARC * arc_count, _MOST_WEDGES))
+    darts = _FIRST_DART + 2 * min(arc_count, budget // (2 * _WORK_PER_HEIGHT * levels))
+    corners = max(arc_count, min(_CORNERS_PER_ARC * arc_count, _MOST_CORNERS))
     return Region(
-        graph=adjacency_of(arcs),
+        graph=lazy_rows_of(arcs),
         skylines=skylines,
-        heights=np.zeros((levels, slots), np.int16),
-        moved=np.zeros(slots, np.bool_),
-        slot_arcs=np.empty(slots, np.int32),
-        arc_slots=np.zeros(arc_count, np.int32),
-        link_slots=np.zeros(2 * arc_count, np.int32),
-        wedge_ranges=np.zeros((slots // 2, 2), np.int64),
-        wedges=np.empty((wedges, 2), np.uint32),
-        state=np.array([budget, _FIRST_SLOT, 1, 1], np.int64),
+        heights=np.zeros((levels, darts), np.int16),
+        moved=np.zeros(darts, np.bool_),
+        dart_arcs=np.empty(darts, np.int32),
+        arc_darts=np.zeros(arc_count, np.int32),
+        slot_darts=np.zeros(2 * arc_count, np.int32),
+        corner_ranges=np.zeros((darts // 2, 2), np.int64),
+        corners=np.empty((corners, 2), np.uint32),
+        state=np.array([budget, _FIRST_DART, 1, 1], np.int64),
     )
 
 
 def with_more_levels(region: Region) -> Region:
-    levels, slots = region.heights.shape
-    used = region.state[SLOTS_USED]
-    heights = np.zeros((levels + levels // 4 + _SPARE_LEVELS, slots), np.int16)
+    levels, darts = region.heights.shape
+    used = region.state[DARTS_USED]
+    heights = np.zeros((levels + levels // 4 + _SPARE_LEVELS, darts), np.int16)
     heights[:levels, :used] = region.heights[:, :used]
     return region._replace(heights=heights)
 
 
-def slots_of(region: Region, positions: Int64s) -> Int64s:
-    """Open the pairs of these arcs, and return the arcs' slots."""
+def darts_of(region: Region, positions: Int64s) -> Int64s:
+    """Open the pairs of these arcs, and return the arcs' darts."""
     arcs = Arcs(len(region.graph.marks), region.graph.sources, region.graph.targets)
     turned = Arcs(arcs.vertex_count, arcs.targets[positions], arcs.sources[positions])
     reverses = np.minimum(locate(arcs, turned), len(arcs.sources) - 1)
     reverses[(arcs.sources[reverses] != turned.sources) | (arcs.targets[reverses] != turned.targets)] = NO_ARC
     _open_all(region, positions.astype(np.int32), reverses.astype(np.int32))
-    return region.arc_slots[positions].astype(np.int64)
+    return region.arc_darts[positions].astype(np.int64)
 
 
 def moved_skylines(region: Region) -> tuple[Int64s, Skylines]:
     """The arcs whose heights were raised or lowered, in ascending order, and their skylines now."""
-    slots = np.flatnonzero(region.moved[: region.state[SLOTS_USED]])
-    slots = slots[np.argsort(region.slot_arcs[slots])]
-    heights = region.heights[:, slots].T
+    darts = np.flatnonzero(region.moved[: region.state[DARTS_USED]])
+    darts = darts[np.argsort(region.dart_arcs[darts])]
+    heights = region.heights[:, darts].T
     owners, kc = np.nonzero(heights[:, :-1] > heights[:, 1:])
-    starts = np.searchsorted(owners, np.arange(len(slots) + 1))
+    starts = np.searchsorted(owners, np.arange(len(darts) + 1))
     skylines = Skylines(starts, kc.astype(np.int16), heights[owners, kc] - np.int16(1))
-    return region.slot_arcs[slots].astype(np.int64), skylines
+    return region.dart_arcs[darts].astype(np.int64), skylines
 
 
 def exhausted(region: Region) -> bool:
@@ -99,77 +98,83 @@ def exhausted(region: Region) -> bool:
 
 @uncounted_kernel
 def _open_all(region: Region, arcs: Int32s, reverses: Int32s) -> None:
+    """Give darts to the pair of each arc and its reverse."""
     for place in range(len(arcs)):
         _open(region, arcs[place], reverses[place])
 
 
 @step
 def _open(region: Region, forward: int, backward: int) -> int:
-    """The slot in the direction of `forward`, given the arcs of a pair."""
-    known = region.arc_slots[forward] if forward != NO_ARC else region.arc_slots[backward] ^ 1
-    if known >= _FIRST_SLOT:
+    """Give the pair of these two arcs its darts and heights, unless it has them. Return `forward`'s dart."""
+    known = region.arc_darts[forward] if forward != NO_ARC else region.arc_darts[backward] ^ 1
+    if known >= _FIRST_DART:
         return int(known)
-    first = region.state[SLOTS_USED]
-    if first == len(region.slot_arcs):
+    first = region.state[DARTS_USED]
+    if first == len(region.dart_arcs):
         region.state[WORK_LEFT] = -1
-        return NO_SLOT
-    region.state[SLOTS_USED] += 2
+        return NO_DART
+    region.state[DARTS_USED] += 2
     region.state[WORK_LEFT] -= work.PER_PAIR_OPENED
-    for slot in range(first, first + 2):
-        arc = region.slot_arcs[slot] = forward if slot == first else backward
+    for dart in range(first, first + 2):
+        arc = region.dart_arcs[dart] = forward if dart == first else backward
         if arc != NO_ARC:
-            region.arc_slots[arc] = slot
+            region.arc_darts[arc] = dart
             kc = 0
             for point in range(region.skylines.starts[arc], region.skylines.starts[arc + 1]):
                 while kc <= region.skylines.kc[point]:
-                    region.heights[kc, slot] = region.skylines.kf[point] + 1
+                    region.heights[kc, dart] = region.skylines.kf[point] + 1
                     kc += 1
     return int(first)
 
 
 @step
-def _list_wedges(region: Region, pair: int) -> None:
+def _list_corners(region: Region, pair: int) -> None:
+    """Find and keep the pair's corners, opening the pairs that lead to them."""
     graph, state = region.graph, region.state
-    forward, backward = region.slot_arcs[2 * pair], region.slot_arcs[2 * pair + 1]
+    forward, backward = region.dart_arcs[2 * pair], region.dart_arcs[2 * pair + 1]
     u = graph.sources[forward] if forward != NO_ARC else graph.targets[backward]
     v = graph.targets[forward] if forward != NO_ARC else graph.sources[backward]
-    count, links_read = intersect(graph, u, v)
-    state[WORK_LEFT] -= work.PER_PAIR_LISTED + work.PER_LINK_READ * links_read + work.PER_WEDGE_LISTED * count
-    if state[_WEDGES_LISTED] - state[_WEDGES_FORGOTTEN] + count > len(region.wedges):
-        state[_WEDGES_FORGOTTEN] = state[_WEDGES_LISTED]
-    first = state[_WEDGES_LISTED] - state[_WEDGES_FORGOTTEN]
-    wedges, link_slots = region.wedges[first : first + count], region.link_slots
-    for side in range(2):
-        links = graph.common[side]
+    count, slots_read = intersect(graph, u, v)
+    state[WORK_LEFT] -= (
+        work.PER_PAIR_LISTED + work.PER_SLOT_READ * slots_read + work.PER_CORNER_LISTED * count
+    )
+    if state[_CORNERS_LISTED] - state[_CORNERS_FORGOTTEN] + count > len(region.corners):
+        state[_CORNERS_FORGOTTEN] = state[_CORNERS_LISTED]
+    first = state[_CORNERS_LISTED] - state[_CORNERS_FORGOTTEN]
+    corners, slot_darts = region.corners[first : first + count], region.slot_darts
+    for end in range(2):
+        slots = graph.common[end]
         # The scattered reads get a loop without branches, so that they overlap.
-        for wedge in range(count):
-            wedges[wedge, side] = link_slots[links[wedge]]
-        for wedge in range(count):
-            if wedges[wedge, side] == NO_SLOT:
-                link = links[wedge]
-                slot = _open(region, graph.link_arcs[link, 0], graph.link_arcs[link, 1])
-                wedges[wedge, side] = link_slots[link] = slot
-    region.wedge_ranges[pair, 0] = state[_WEDGES_LISTED]
-    state[_WEDGES_LISTED] += count
-    region.wedge_ranges[pair, 1] = state[_WEDGES_LISTED]
+        for corner in range(count):
+            corners[corner, end] = slot_darts[slots[corner]]
+        for corner in range(count):
+            if corners[corner, end] == NO_DART:
+                slot = slots[corner]
+                dart = _open(region, graph.slot_arcs[slot, 0], graph.slot_arcs[slot, 1])
+                corners[corner, end] = slot_darts[slot] = dart
+    region.corner_ranges[pair, 0] = state[_CORNERS_LISTED]
+    state[_CORNERS_LISTED] += count
+    region.corner_ranges[pair, 1] = state[_CORNERS_LISTED]
 
 
 @inlined
-def is_listed(region: Region, slot: int) -> bool:
-    return bool(region.wedge_ranges[slot >> 1, 0] >= region.state[_WEDGES_FORGOTTEN])
+def is_listed(region: Region, dart: int) -> bool:
+    """Whether the corners of the dart's pair are still kept."""
+    return bool(region.corner_ranges[dart >> 1, 0] >= region.state[_CORNERS_FORGOTTEN])
 
 
 @inlined
-def listed_wedges(region: Region, slot: int) -> UInt32s:
-    first = region.wedge_ranges[slot >> 1, 0] - region.state[_WEDGES_FORGOTTEN]
-    count = region.wedge_ranges[slot >> 1, 1] - region.wedge_ranges[slot >> 1, 0]
-    region.state[WORK_LEFT] -= work.PER_SCAN + work.PER_WEDGE_SCANNED * count
-    return region.wedges[first : first + count]
+def listed_corners(region: Region, dart: int) -> UInt32s:
+    """Return the kept corners of the dart's pair, and charge the work of scanning them."""
+    first = region.corner_ranges[dart >> 1, 0] - region.state[_CORNERS_FORGOTTEN]
+    count = region.corner_ranges[dart >> 1, 1] - region.corner_ranges[dart >> 1, 0]
+    region.state[WORK_LEFT] -= work.PER_SCAN + work.PER_CORNER_SCANNED * count
+    return region.corners[first : first + count]
 
 
 @inlined
-def wedges_of(region: Region, slot: int) -> UInt32s:
-    """The wedges of the slot's pair, until the next call. Column `slot & 1` leaves from the slot's source."""
-    if not is_listed(region, slot):
-        _list_wedges(region, slot >> 1)
-    return listed_wedges(region, slot)
+def corners_of(region: Region, dart: int) -> UInt32s:
+    """The corners of the dart's pair, until the next call. Column `dart & 1` leaves from its source."""
+    if not is_listed(region, dart):
+        _list_corners(region, dart >> 1)
+    return listed_corners(region, dart)

@@ -21,18 +21,18 @@ import numpy as np
 
 from condtruss.index.repair import heap
 from condtruss.index.repair.region import (
-    NO_SLOT,
-    SLOTS_USED,
+    DARTS_USED,
+    NO_DART,
     WORK_LEFT,
     Region,
+    corners_of,
+    darts_of,
     exhausted,
-    slots_of,
-    wedges_of,
     with_more_levels,
 )
 from condtruss.index.repair.runs import NO_STAMP, flat_run, quiet_run
 from condtruss.index.repair.supports import (
-    Supports,
+    SupportCounts,
     count_is_short,
     find_dependants,
     loss_makes_short,
@@ -44,36 +44,36 @@ from condtruss.runtime.compiler import inlined, step, uncounted_kernel
 
 # Looking further back for an evicted arc would make a long chain of rising arcs quadratic.
 _ANCESTORS_CHECKED = 64
-_DISTANCE_PER_SPARE_WITNESS = 8
+_DISTANCE_PER_SPARE_CORNER = 8
 _FARTHEST = 2**31 - 1
 
 
 class Tours(NamedTuple):
     """The scratch arrays of the tours of a cycle level."""
 
-    bounds: Int16s  # per slot: its height if it is not a candidate or was evicted, else one more
-    met_in: Int64s  # per slot: the last tour that met it
-    parents: Int64s  # per slot met: the one that it was met from, or NO_SLOT for an added arc
-    frontier: Int64s  # a heap of `distance << 32 | slot`
+    bounds: Int16s  # per dart: its height if it is not a candidate or was evicted, else one more
+    met_in: Int64s  # per dart: the last tour that met it
+    parents: Int64s  # per dart met: the one that it was met from, or NO_DART for an added arc
+    frontier: Int64s  # a heap of `distance << 32 | dart`
     expanded: Int64s
-    meeting: Int64s  # the candidates around the slot being expanded
+    meeting: Int64s  # the candidates around the dart being expanded
     made: Int64s  # one counter
-    is_added: Flags  # per slot
+    is_added: Flags  # per dart
 
 
 def raise_heights(region: Region, positions: Int64s) -> Region:
     """Put the arcs at these positions into their trusses, with all that can join them."""
-    added, supports = slots_of(region, positions), supports_for(region)
-    slots = len(region.moved)
+    added, supports = darts_of(region, positions), supports_for(region)
+    darts = len(region.moved)
     tours = Tours(
-        bounds=np.empty(slots, np.int16),
-        met_in=np.zeros(slots, np.int64),
-        parents=np.empty(slots, np.int64),
-        frontier=np.empty(slots, np.int64),
-        expanded=np.empty(slots, np.int64),
+        bounds=np.empty(darts, np.int16),
+        met_in=np.zeros(darts, np.int64),
+        parents=np.empty(darts, np.int64),
+        frontier=np.empty(darts, np.int64),
+        expanded=np.empty(darts, np.int64),
         meeting=np.empty(len(supports.dependants), np.int64),
         made=np.zeros(1, np.int64),
-        is_added=np.zeros(slots, np.bool_),
+        is_added=np.zeros(darts, np.bool_),
     )
     tours.is_added[added] = True
     region.heights[0, added], region.moved[added] = 1, True
@@ -88,9 +88,10 @@ def raise_heights(region: Region, positions: Int64s) -> Region:
 
 
 @uncounted_kernel
-def _raise_cycle_level(region: Region, supports: Supports, tours: Tours, added: Int64s, kc: int) -> None:
+def _raise_cycle_level(region: Region, supports: SupportCounts, tours: Tours, added: Int64s, kc: int) -> None:
+    """Raise the added darts through the trusses at kc, from the lowest kf up, with all that join them."""
     heights, bounds = region.heights[kc], tours.bounds
-    _bound(region.heights, bounds, kc, NO_SLOT, region.state[SLOTS_USED])
+    _bound(region.heights, bounds, kc, NO_DART, region.state[DARTS_USED])
     kf = top = int(kc == 0)
     while kf <= top:
         for seed in added:
@@ -103,38 +104,40 @@ def _raise_cycle_level(region: Region, supports: Supports, tours: Tours, added: 
 
 
 @step
-def _raise_group(region: Region, supports: Supports, tours: Tours, group: Int64s, kc: int, kf: int) -> None:
+def _raise_group(
+    region: Region, supports: SupportCounts, tours: Tours, group: Int64s, kc: int, kf: int
+) -> None:
     """Raise a tour's survivors at this level, and at the next ones as far as their spare support lasts."""
-    # A tour confirms only the kinds of witness that its level asks for.
+    # A tour confirms only the kinds of corner that its level asks for.
     highest_kc = len(region.heights) - 2 if kc else 0
     highest_kf = kf + supports.spare[group[0], 1] if kf else 0
     only_added = True
-    for slot in group:
-        highest_kc = min(highest_kc, kc + supports.spare[slot, 0])
-        highest_kf = min(highest_kf, kf + supports.spare[slot, 1])
-        if not tours.is_added[slot]:
-            highest_kc, only_added = flat_run(region.heights, slot, kc, highest_kc, kf), False
+    for dart in group:
+        highest_kc = min(highest_kc, kc + supports.spare[dart, 0])
+        highest_kf = min(highest_kf, kf + supports.spare[dart, 1])
+        if not tours.is_added[dart]:
+            highest_kc, only_added = flat_run(region.heights, dart, kc, highest_kc, kf), False
     row = quiet_run(
         region, group, supports.stamps, NO_STAMP, (kc, kf), (kc if only_added else highest_kc, kf)
     )
     column = quiet_run(region, group, supports.stamps, NO_STAMP, (kc, kf), (kc, highest_kf))
-    for slot in group:
+    for dart in group:
         # Added arcs climb each cycle level from the bottom, because that is how their dependants are found.
-        for higher in range(kc + 1, kc + 1 + row * (not tours.is_added[slot])):
-            region.heights[higher, slot] = kf + 1
-        region.heights[kc, slot], region.moved[slot] = kf + 1 + column, True
-        _bound(region.heights, tours.bounds, kc, slot, slot + 1)
+        for higher in range(kc + 1, kc + 1 + row * (not tours.is_added[dart])):
+            region.heights[higher, dart] = kf + 1
+        region.heights[kc, dart], region.moved[dart] = kf + 1 + column, True
+        _bound(region.heights, tours.bounds, kc, dart, dart + 1)
 
 
 @inlined
-def _tour(region: Region, supports: Supports, tours: Tours, seed: int, kc: int, kf: int) -> int:
+def _tour(region: Region, supports: SupportCounts, tours: Tours, seed: int, kc: int, kf: int) -> int:
     """Make one tour from an added arc. If conclusive, list its survivors in `expanded` and count them."""
     heights, state, stamp = region.heights[kc], region.state, stamp_of(kc, kf)
     bounds, met_in, parents, frontier, expanded, meeting, made, _ = tours
     made[0] += 1
     if supports.stamps[seed] != stamp:
         _count_or_evict(region, supports, bounds, seed, kc, kf)
-    met_in[seed], parents[seed], frontier[0] = made[0], NO_SLOT, seed
+    met_in[seed], parents[seed], frontier[0] = made[0], NO_DART, seed
     waiting, expanded_count, dropped_a_branch = 1, 0, False
     while waiting and bounds[seed] > kf and state[WORK_LEFT] >= 0:
         waiting -= 1
@@ -147,71 +150,74 @@ def _tour(region: Region, supports: Supports, tours: Tours, seed: int, kc: int, 
             continue
         expanded[expanded_count] = origin
         expanded_count += 1
-        count, wedges = 0, wedges_of(region, origin)
-        for place in range(find_dependants(supports, origin, False, wedges, bounds, kc, kf)):
-            meeting[count] = slot = supports.dependants[place]
-            count += heights[slot] == kf and met_in[slot] != made[0]
+        count, corners = 0, corners_of(region, origin)
+        for place in range(find_dependants(supports, origin, False, corners, bounds, kc, kf)):
+            meeting[count] = dart = supports.dependants[place]
+            count += heights[dart] == kf and met_in[dart] != made[0]
         # Backwards, because vertices with high numbers have low degrees, and their arcs fail soonest.
         while count and bounds[origin] > kf and state[WORK_LEFT] >= 0:
             count -= 1
-            slot = meeting[count]
-            if supports.stamps[slot] != stamp:
-                _count_or_evict(region, supports, bounds, slot, kc, kf)
-            if bounds[slot] > kf:
-                met_in[slot], parents[slot] = made[0], origin
+            dart = meeting[count]
+            if supports.stamps[dart] != stamp:
+                _count_or_evict(region, supports, bounds, dart, kc, kf)
+            if bounds[dart] > kf:
+                met_in[dart], parents[dart] = made[0], origin
                 farther = (
-                    distance + 1 + _DISTANCE_PER_SPARE_WITNESS * _least_spare(supports.spare, slot, kc, kf)
+                    distance + 1 + _DISTANCE_PER_SPARE_CORNER * _least_spare(supports.spare, dart, kc, kf)
                 )
-                heap.push(frontier, waiting, min(farther, _FARTHEST) << 32 | slot)
+                heap.push(frontier, waiting, min(farther, _FARTHEST) << 32 | dart)
                 waiting += 1
     if dropped_a_branch or bounds[seed] <= kf:
         return 0
     survivors = 0
-    for slot in expanded[:expanded_count]:
-        expanded[survivors] = slot
-        survivors += bounds[slot] > kf
+    for dart in expanded[:expanded_count]:
+        expanded[survivors] = dart
+        survivors += bounds[dart] > kf
     return survivors
 
 
 @step
 def _bound(heights: Int16s, bounds: Int16s, kc: int, first: int, last: int) -> None:
-    """Bound these slots by their next flow level, if they have reached that one at the cycle level below."""
+    """Bound these darts by their next flow level, if they have reached that one at the cycle level below."""
     current, below, bounded = heights[kc, first:last], heights[max(kc - 1, 0), first:last], bounds[first:last]
     for place in range(len(current)):
-        # Cycle level 0 has none below it, but a slot with no arc must stay out.
+        # Cycle level 0 has none below it, but a dart with no arc must stay out.
         bounded[place] = min(current[place] + 1, below[place] if kc else 2 * below[place])
 
 
 @step
-def _is_cut_off(parents: Int64s, bounds: Int16s, slot: int, kf: int) -> bool:
+def _is_cut_off(parents: Int64s, bounds: Int16s, dart: int, kf: int) -> bool:
+    """Whether a dart on the tour's way to this one has been evicted."""
     for _ in range(_ANCESTORS_CHECKED):
-        slot = parents[slot]
-        if bounds[slot] <= kf:
-            return slot != NO_SLOT
+        dart = parents[dart]
+        if bounds[dart] <= kf:
+            return dart != NO_DART
     return False
 
 
 @inlined
-def _least_spare(spare: Int32s, slot: int, kc: int, kf: int) -> int:
-    """How many witnesses the slot can lose, of the kinds that the level asks for."""
-    cycles, flows = spare[slot, 0], spare[slot, 1]
+def _least_spare(spare: Int32s, dart: int, kc: int, kf: int) -> int:
+    """How many corners the dart can lose, of the kinds that the level asks for."""
+    cycles, flows = spare[dart, 0], spare[dart, 1]
     return int(min(cycles if kc else flows, flows if kf else cycles))
 
 
 @step
-def _count_or_evict(region: Region, supports: Supports, bounds: Int16s, slot: int, kc: int, kf: int) -> None:
+def _count_or_evict(
+    region: Region, supports: SupportCounts, bounds: Int16s, dart: int, kc: int, kf: int
+) -> None:
     """Count a candidate's supports. If it is short, evict it and the counted ones that then are."""
-    opened = region.state[SLOTS_USED]
-    wedges = wedges_of(region, slot)
-    _bound(region.heights, bounds, kc, opened, region.state[SLOTS_USED])
-    supports.doomed[0] = slot
-    waiting = 1 if count_is_short(supports, slot, wedges, bounds, kc, kf) else 0
+    opened = region.state[DARTS_USED]
+    corners = corners_of(region, dart)
+    _bound(region.heights, bounds, kc, opened, region.state[DARTS_USED])
+    supports.doomed[0] = dart
+    waiting = 1 if count_is_short(supports, dart, corners, bounds, kc, kf) else 0
     while waiting and region.state[WORK_LEFT] >= 0:
         waiting -= 1
         gone = supports.doomed[waiting]
         bounds[gone] = kf
-        wedges = wedges_of(region, gone)
-        for place in range(find_dependants(supports, gone, bounds[gone ^ 1] > kf, wedges, bounds, kc, kf)):
+        corners = corners_of(region, gone)
+        for place in range(find_dependants(supports, gone, bounds[gone ^ 1] > kf, corners, bounds, kc, kf)):
             other = supports.dependants[place]
             is_counted = supports.stamps[other] == stamp_of(kc, kf)
             if is_counted and loss_makes_short(supports.spare, other, supports.losses[place]):

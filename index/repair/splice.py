@@ -73,6 +73,7 @@ def differing(old: Skylines, positions: Int64s, new: Skylines) -> Flags:
 
 @uncounted_kernel
 def _splice(old: Skylines, positions: Int64s, new: Skylines, spliced: Skylines) -> None:
+    """Fill `spliced` with the old skylines, taking the new ones at the positions instead."""
     spliced.starts[0] = 0
     written = read = 0
     for edit, arc in enumerate(positions):
@@ -98,5 +99,6 @@ def _append(source: Skylines, first: int, last: int, target: Skylines, written: 
 
 @inlined
 def _copy(source: Int16s, target: Int16s) -> None:
+    """Copy the source to the start of the target."""
     for place in range(len(source)):
         target[place] = source[place]

@@ -14,7 +14,7 @@ from condtruss.runtime.intrinsics import at
 _ROW = np.dtype([("source", np.uint32), ("target", np.uint32), ("from_kc", np.uint16)])
 
 
-class Points(NamedTuple):
+class SortedPoints(NamedTuple):
     """Level (kc, kf) has the rank (kc_max - kc) * (kf_max + 1) + kf_max - kf, and starts at starts[rank].
 
     `from_kc` is one more than the kc of the arc's previous point, or 0. So for any kc, at most one
@@ -27,10 +27,10 @@ class Points(NamedTuple):
     rows: NDArray[np.void]  # source, target and from_kc together, so that sorting writes one stream per level
 
 
-def points_by_level(arcs: Arcs, skylines: Skylines) -> Points:
-    """Within a level, points keep the order of their arcs."""
+def points_by_level(arcs: Arcs, skylines: Skylines) -> SortedPoints:
+    """Sort the skyline points by level. Within a level, points keep the order of their arcs."""
     kc_max, kf_max = int(skylines.kc.max(initial=0)), int(skylines.kf.max(initial=0))
-    points = Points(
+    points = SortedPoints(
         kc_max,
         kf_max,
         starts=np.zeros((kc_max + 1) * (kf_max + 1) + 1, np.int64),
@@ -41,7 +41,8 @@ def points_by_level(arcs: Arcs, skylines: Skylines) -> Points:
 
 
 @kernel
-def _counting_sort(sources: Int32s, targets: Int32s, skylines: Skylines, points: Points) -> None:
+def _counting_sort(sources: Int32s, targets: Int32s, skylines: Skylines, points: SortedPoints) -> None:
+    """Fill the points' rows in the order of their levels, and note where each level starts."""
     first_point, kc, kf = skylines
     kc_max, kf_max, starts, rows = points
     for point in range(len(kc)):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from condtruss.index.summary import hashing
-from condtruss.index.summary.level_order import Points
+from condtruss.index.summary.level_order import SortedPoints
 from condtruss.index.summary.supernodes import Summary
 from condtruss.runtime.arrays import Bytes, Int16s, Int32s, Int64s, UInt32s
 from condtruss.runtime.compiler import inlined, kernel
@@ -29,7 +29,7 @@ class Blocks(NamedTuple):
     contents: hashing.Hashes  # the sum of the arcs' hashes
 
 
-def group_into_blocks(points: Points, summary: Summary) -> tuple[Blocks, UInt32s]:
+def group_into_blocks(points: SortedPoints, summary: Summary) -> tuple[Blocks, UInt32s]:
     """The blocks, and each point's block. Takes over the summary's supernode_of_point."""
     # Group first_group[supernode] + from_kc, since from_kc runs from 0 to the supernode's kc.
     first_group = np.concatenate([[0], np.cumsum(summary.supernodes.kc.astype(np.int64) + 1)])
@@ -59,7 +59,7 @@ def group_into_blocks(points: Points, summary: Summary) -> tuple[Blocks, UInt32s
     return blocks, block_of_point
 
 
-def pack_blocks(points: Points, block_of_point: UInt32s, blocks: Blocks, chosen: Int64s) -> list[bytes]:
+def pack_blocks(points: SortedPoints, block_of_point: UInt32s, blocks: Blocks, chosen: Int64s) -> list[bytes]:
     """Each chosen block as source, target, source, target, ..., big-endian in the block's width."""
     lengths = 2 * blocks.arcs[chosen].astype(np.int64) * blocks.width[chosen]
     ends = np.cumsum(lengths)
@@ -74,14 +74,17 @@ def pack_blocks(points: Points, block_of_point: UInt32s, blocks: Blocks, chosen:
 
 
 @kernel
-def _count_groups(points: Points, supernode_of_point: UInt32s, first_group: Int64s, sizes: Int64s) -> None:
+def _count_groups(
+    points: SortedPoints, supernode_of_point: UInt32s, first_group: Int64s, sizes: Int64s
+) -> None:
+    """Count the points of each supernode and from_kc."""
     for point, row in enumerate(points.rows):
         sizes[at(first_group[supernode_of_point[point]] + row["from_kc"])] += 1
 
 
 @kernel
 def _assign(
-    points: Points,
+    points: SortedPoints,
     owner: UInt32s,
     first_group: Int64s,
     first_block: Int64s,
@@ -101,7 +104,10 @@ def _assign(
 
 
 @kernel
-def _pack(points: Points, block_of_point: UInt32s, widths: Int32s, cursor: Int64s, packed: Bytes) -> None:
+def _pack(
+    points: SortedPoints, block_of_point: UInt32s, widths: Int32s, cursor: Int64s, packed: Bytes
+) -> None:
+    """Write each point's ends at its block's cursor, skipping the blocks whose cursor is negative."""
     for point, row in enumerate(points.rows):
         block = block_of_point[point]
         if cursor[block] >= 0:

@@ -1,12 +1,12 @@
 """Supernodes and superedges, in one sweep over the levels from the top.
 
-At a level d, the supernodes at or above d fall into *parts*, which the superedges valid at d connect.
-A vertex belongs to the part of its *top*: the supernode with the highest kf that it has entered.
-The points at d join parts and fresh vertices into components. Each such component becomes a
-supernode, with one superedge to every part in it.
+At a level d, the supernodes at or above d fall into *islands*, which the superedges valid at d connect.
+A vertex belongs to the island of its *top*: the supernode with the highest kf that it has entered.
+The points at d join islands and fresh vertices into components. Each such component becomes a
+supernode, with one superedge to every island in it.
 
 A component can also grow at a level where it has no points: a vertex that enters both (2, 9) and
-(5, 3) joins them at (2, 3). Such a pair waits for that level, and gets a superedge if it is still apart.
+(5, 3) joins them at (2, 3). Such a couple waits for that level, and gets a superedge if it is still apart.
 Either way the lower of a superedge's two ends is the level at which it was needed.
 """
 
@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from condtruss.index.summary.level_order import Points
+from condtruss.index.summary.level_order import SortedPoints
 from condtruss.runtime.arrays import Int16s, Int32s, Int64s, UInt32s
 from condtruss.runtime.compiler import inlined, step, uncounted_kernel
 
@@ -22,15 +22,15 @@ NONE = -1
 
 
 class Supernodes(NamedTuple):
-    """Numbered in the order of their levels. The anchor is the lowest vertex of the component."""
+    """Each supernode's level and anchor, the lowest vertex of its component, in the order of the levels."""
 
     kc: Int16s
     kf: Int16s
     anchor: Int32s
 
 
-class Pairs(NamedTuple):
-    """A list of pairs that grows: length[0] of them are in use."""
+class Couples(NamedTuple):
+    """A growing list of two numbers each: length[0] of them are in use."""
 
     length: Int64s
     first: Int32s
@@ -39,38 +39,39 @@ class Pairs(NamedTuple):
 
 class Summary(NamedTuple):
     supernodes: Supernodes
-    superedges: Pairs
-    entries: Pairs  # a vertex, and a supernode on its own skyline
+    superedges: Couples
+    entries: Couples  # a vertex, and a supernode on its own skyline
     supernode_of_point: UInt32s
 
 
 class _Chains(NamedTuple):
-    """Pairs, chained by the kf at which they start to count."""
+    """Couples, chained by the kf at which they start to count."""
 
-    pairs: Pairs
+    couples: Couples
     head: Int32s
     next: Int32s
 
 
-class _Parts(NamedTuple):
+class _Islands(NamedTuple):
     top: Int32s  # by vertex
     parent: Int32s  # a union-find forest over supernodes
-    lowest: Int32s  # by root: the lowest vertex of the part
+    lowest: Int32s  # by root: the lowest vertex of the island
 
 
-class _Level(NamedTuple):
-    """What one level's points touch. A piece is a fresh vertex or a part, numbered as it is met."""
+class _Pieces(NamedTuple):
+    """What one level's points touch. A piece is a fresh vertex or an island, numbered as it is met."""
 
     rank_of_vertex: Int32s  # the level at which piece_of_vertex was set
     piece_of_vertex: UInt32s
-    rank_of_part: Int32s
-    piece_of_part: Int32s
+    rank_of_island: Int32s
+    piece_of_island: Int32s
     vertex: Int32s  # by piece: the vertex through which it was met
     parent: Int32s  # a union-find forest over pieces
     supernode: Int32s  # by root piece
 
 
-def summarize(vertex_count: int, points: Points) -> Summary:
+def summarize(vertex_count: int, points: SortedPoints) -> Summary:
+    """Form the supernodes and superedges, and find the supernodes that each vertex enters."""
     # Upper bounds: memory that is never touched costs nothing.
     most = len(points.rows)
 
@@ -78,25 +79,25 @@ def summarize(vertex_count: int, points: Points) -> Summary:
         return np.empty(count, np.int32)
 
     def chains(count: int) -> _Chains:
-        pairs = Pairs(np.zeros(1, np.int64), numbers(count), numbers(count))
-        return _Chains(pairs, np.full(points.kf_max + 1, NONE, np.int32), numbers(count))
+        couples = Couples(np.zeros(1, np.int64), numbers(count), numbers(count))
+        return _Chains(couples, np.full(points.kf_max + 1, NONE, np.int32), numbers(count))
 
     superedges, waiting = chains(2 * most), chains(vertex_count)
     summary = Summary(
         Supernodes(np.empty(most, np.int16), np.empty(most, np.int16), numbers(most)),
-        superedges.pairs,
-        Pairs(np.zeros(1, np.int64), numbers(2 * most), numbers(2 * most)),
+        superedges.couples,
+        Couples(np.zeros(1, np.int64), numbers(2 * most), numbers(2 * most)),
         np.empty(most, np.uint32),
     )
-    parts = _Parts(np.full(vertex_count, NONE, np.int32), numbers(most), numbers(most))
-    level = _Level(
+    islands = _Islands(np.full(vertex_count, NONE, np.int32), numbers(most), numbers(most))
+    level = _Pieces(
         np.full(vertex_count, NONE, np.int32),
         np.empty(vertex_count, np.uint32),
         numbers(most),
         numbers(most),
         *(numbers(vertex_count) for _ in range(3)),
     )
-    count = _sweep(points, summary, parts, level, superedges, waiting)
+    count = _sweep(points, summary, islands, level, superedges, waiting)
     kc, kf, anchor = summary.supernodes
     return summary._replace(
         supernodes=Supernodes(kc[:count], kf[:count], anchor[:count]),
@@ -105,28 +106,37 @@ def summarize(vertex_count: int, points: Points) -> Summary:
     )
 
 
-def _trimmed(pairs: Pairs) -> Pairs:
-    return Pairs(pairs.length, pairs.first[: pairs.length[0]], pairs.second[: pairs.length[0]])
+def _trimmed(couples: Couples) -> Couples:
+    return Couples(couples.length, couples.first[: couples.length[0]], couples.second[: couples.length[0]])
 
 
 @uncounted_kernel
 def _sweep(
-    points: Points, summary: Summary, parts: _Parts, level: _Level, superedges: _Chains, waiting: _Chains
+    points: SortedPoints,
+    summary: Summary,
+    islands: _Islands,
+    level: _Pieces,
+    superedges: _Chains,
+    waiting: _Chains,
 ) -> int:
+    """Visit the levels from the top, filling in the summary. Return the number of supernodes."""
     count, levels_per_kc = 0, points.kf_max + 1
     for kc in range(points.kc_max, -1, -1):
         first_rank = (points.kc_max - kc) * levels_per_kc
         if points.starts[first_rank] == points.starts[first_rank + levels_per_kc]:
             continue
         for supernode in range(count):
-            parts.parent[supernode], parts.lowest[supernode] = supernode, summary.supernodes.anchor[supernode]
-        waiting.pairs.length[0] = 0
+            islands.parent[supernode], islands.lowest[supernode] = (
+                supernode,
+                summary.supernodes.anchor[supernode],
+            )
+        waiting.couples.length[0] = 0
         for kf in range(points.kf_max, -1, -1):
-            _join_parts(parts, superedges, waiting, kf)
+            _join_islands(islands, superedges, waiting, kf)
             rank = first_rank + points.kf_max - kf
             if points.starts[rank] < points.starts[rank + 1]:
-                pieces = _join_pieces(points, rank, kf, summary, parts, level)
-                count = _add_supernodes(count, kc, kf, pieces, summary, parts, level, superedges, waiting)
+                pieces = _join_pieces(points, rank, kf, summary, islands, level)
+                count = _add_supernodes(count, kc, kf, pieces, summary, islands, level, superedges, waiting)
                 owners = summary.supernode_of_point[points.starts[rank] : points.starts[rank + 1]]
                 for point in range(len(owners)):
                     owners[point] = level.supernode[owners[point]]
@@ -134,26 +144,28 @@ def _sweep(
 
 
 @step
-def _join_parts(parts: _Parts, superedges: _Chains, waiting: _Chains, kf: int) -> None:
+def _join_islands(islands: _Islands, superedges: _Chains, waiting: _Chains, kf: int) -> None:
     """Follow the superedges that become valid at kf, then add the waiting ones that are needed."""
-    pair = superedges.head[kf]
-    while pair != NONE:
-        _merge(parts, superedges.pairs.first[pair], superedges.pairs.second[pair])
-        pair = superedges.next[pair]
+    couple = superedges.head[kf]
+    while couple != NONE:
+        _merge(islands, superedges.couples.first[couple], superedges.couples.second[couple])
+        couple = superedges.next[couple]
     while waiting.head[kf] != NONE:
-        pair = waiting.head[kf]
-        waiting.head[kf] = waiting.next[pair]
-        if _merge(parts, waiting.pairs.first[pair], waiting.pairs.second[pair]):
-            _chain(superedges, kf, waiting.pairs.first[pair], waiting.pairs.second[pair])
+        couple = waiting.head[kf]
+        waiting.head[kf] = waiting.next[couple]
+        if _merge(islands, waiting.couples.first[couple], waiting.couples.second[couple]):
+            _chain(superedges, kf, waiting.couples.first[couple], waiting.couples.second[couple])
 
 
 @step
-def _join_pieces(points: Points, rank: int, kf: int, summary: Summary, parts: _Parts, level: _Level) -> int:
+def _join_pieces(
+    points: SortedPoints, rank: int, kf: int, summary: Summary, islands: _Islands, level: _Pieces
+) -> int:
     """Unite the pieces along the level's points, leave each point's piece in its place, and count them."""
-    rank_of_vertex, piece_of_vertex, rank_of_part, piece_of_part, met_through, parent, made = level
+    rank_of_vertex, piece_of_vertex, rank_of_island, piece_of_island, met_through, parent, made = level
     first, last = points.starts[rank], points.starts[rank + 1]
     rows, piece_of_point = points.rows[first:last], summary.supernode_of_point[first:last]
-    tops, part_parent, supernode_kf = parts.top, parts.parent, summary.supernodes.kf
+    tops, island_parent, supernode_kf = islands.top, islands.parent, summary.supernodes.kf
     pieces = 0
     for point in range(len(rows)):
         source, target = rows[point]["source"], rows[point]["target"]
@@ -162,11 +174,11 @@ def _join_pieces(points: Points, rank: int, kf: int, summary: Summary, parts: _P
                 continue
             rank_of_vertex[vertex] = rank
             if tops[vertex] != NONE and supernode_kf[tops[vertex]] >= kf:
-                part = _root(part_parent, tops[vertex])
-                if rank_of_part[part] == rank:
-                    piece_of_vertex[vertex] = piece_of_part[part]
+                island = _root(island_parent, tops[vertex])
+                if rank_of_island[island] == rank:
+                    piece_of_vertex[vertex] = piece_of_island[island]
                     continue
-                rank_of_part[part], piece_of_part[part] = rank, pieces
+                rank_of_island[island], piece_of_island[island] = rank, pieces
             piece_of_vertex[vertex] = pieces
             met_through[pieces], parent[pieces], made[pieces] = vertex, pieces, NONE
             pieces += 1
@@ -185,39 +197,40 @@ def _add_supernodes(
     kf: int,
     pieces: int,
     summary: Summary,
-    parts: _Parts,
-    level: _Level,
+    islands: _Islands,
+    level: _Pieces,
     superedges: _Chains,
     waiting: _Chains,
 ) -> int:
-    """Make a supernode of each set of pieces: parts get a superedge to it, and fresh vertices enter it."""
+    """Make a supernode of each set of pieces: islands get a superedge to it, and fresh vertices enter it."""
     supernodes, first_new = summary.supernodes, count
     for piece in range(pieces):
         vertex, root = level.vertex[piece], _root(level.parent, piece)
         if level.supernode[root] == NONE:
             level.supernode[root] = count
             supernodes.kc[count], supernodes.kf[count] = kc, kf
-            parts.parent[count], parts.lowest[count], level.rank_of_part[count] = count, vertex, NONE
+            islands.parent[count], islands.lowest[count], level.rank_of_island[count] = count, vertex, NONE
             count += 1
         supernode = level.supernode[piece] = level.supernode[root]
-        top = parts.top[vertex]
+        top = islands.top[vertex]
         if top != NONE and supernodes.kf[top] >= kf:
-            _merge(parts, supernode, top)
+            _merge(islands, supernode, top)
             _chain(superedges, kf, supernode, top)
             continue
         if top != NONE:
             _chain(waiting, supernodes.kf[top], supernode, top)
-        parts.top[vertex] = supernode
-        part = _root(parts.parent, supernode)
-        parts.lowest[part] = min(parts.lowest[part], vertex)
+        islands.top[vertex] = supernode
+        island = _root(islands.parent, supernode)
+        islands.lowest[island] = min(islands.lowest[island], vertex)
         _append(summary.entries, vertex, supernode)
     for supernode in range(first_new, count):
-        supernodes.anchor[supernode] = parts.lowest[_root(parts.parent, supernode)]
+        supernodes.anchor[supernode] = islands.lowest[_root(islands.parent, supernode)]
     return count
 
 
 @inlined
 def _root(parent: Int32s, member: int) -> int:
+    """Find the root of the member's tree, halving the path to it."""
     while parent[member] != member:
         parent[member] = parent[parent[member]]
         member = parent[member]
@@ -225,23 +238,25 @@ def _root(parent: Int32s, member: int) -> int:
 
 
 @inlined
-def _merge(parts: _Parts, one: int, other: int) -> bool:
-    """Unite two supernodes' parts, and say whether they were apart."""
-    one, other = _root(parts.parent, one), _root(parts.parent, other)
-    if parts.lowest[other] < parts.lowest[one]:
+def _merge(islands: _Islands, one: int, other: int) -> bool:
+    """Unite two supernodes' islands, and say whether they were apart."""
+    one, other = _root(islands.parent, one), _root(islands.parent, other)
+    if islands.lowest[other] < islands.lowest[one]:
         one, other = other, one
-    parts.parent[other] = one
+    islands.parent[other] = one
     return one != other
 
 
 @inlined
-def _append(pairs: Pairs, first: int, second: int) -> None:
-    pairs.first[pairs.length[0]], pairs.second[pairs.length[0]] = first, second
-    pairs.length[0] += 1
+def _append(couples: Couples, first: int, second: int) -> None:
+    """Add a couple to the end of the list."""
+    couples.first[couples.length[0]], couples.second[couples.length[0]] = first, second
+    couples.length[0] += 1
 
 
 @inlined
 def _chain(chains: _Chains, kf: int, first: int, second: int) -> None:
-    place = chains.pairs.length[0]
+    """Add a couple to the list, and to the chain of those that start to count at kf."""
+    place = chains.couples.length[0]
     chains.next[place], chains.head[kf] = chains.head[kf], place
-    _append(chains.pairs, first, second)
+    _append(chains.couples, first, second)

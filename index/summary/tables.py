@@ -18,20 +18,20 @@ from condtruss.index.summary.supernodes import summarize
 from condtruss.runtime.arrays import Int64s
 
 
-class Table(NamedTuple):
-    """Columns are named as the statements' parameters."""
+class StoredRows(NamedTuple):
+    """The rows of one kind: their identities, and columns named as the statements' parameters."""
 
     identity: Hashes
     columns: dict[str, np.ndarray]
 
 
 class Layout(NamedTuple):
-    """In the order of writing: a row refers only to supernodes."""
+    """All rows of an index, by kind, in the order of writing: a row refers only to supernodes."""
 
-    supernodes: Table
-    superedges: Table
-    blocks: Table
-    vertices: Table
+    supernodes: StoredRows
+    superedges: StoredRows
+    blocks: StoredRows
+    vertices: StoredRows
 
     def every_row(self) -> dict[str, Int64s]:
         return {name: np.arange(len(table.identity)) for name, table in self._asdict().items()}
@@ -63,6 +63,7 @@ class Payloads(NamedTuple):
 
 
 def lay_out(arcs: Arcs, skylines: Skylines) -> tuple[Layout, Payloads]:
+    """Summarise the skylines, and return the rows to store with the makers of their bulky columns."""
     points = points_by_level(arcs, skylines)
     summary = summarize(arcs.vertex_count, points)
     kc, kf, anchor = (column.astype(np.int64) for column in summary.supernodes)
@@ -80,9 +81,9 @@ def lay_out(arcs: Arcs, skylines: Skylines) -> tuple[Layout, Payloads]:
     numbers = entering[bounds[:-1]]
 
     layout = Layout(
-        Table(hash_rows(ids), {"id": ids, "kc": kc, "kf": kf}),
-        Table(hash_rows(first, second), {"first": first, "second": second}),
-        Table(
+        StoredRows(hash_rows(ids), {"id": ids, "kc": kc, "kf": kf}),
+        StoredRows(hash_rows(first, second), {"first": first, "second": second}),
+        StoredRows(
             hash_rows(owner, from_kc, part, blocks.contents[filled]),
             {
                 "id": owner,
@@ -92,7 +93,7 @@ def lay_out(arcs: Arcs, skylines: Skylines) -> tuple[Layout, Payloads]:
                 "width": blocks.width[filled],
             },
         ),
-        Table(np.add.reduceat(hash_rows(entering, entered), bounds[:-1]), {"number": numbers}),
+        StoredRows(np.add.reduceat(hash_rows(entering, entered), bounds[:-1]), {"number": numbers}),
     )
     return layout, Payloads(
         lambda rows: pack_blocks(points, block_of_point, blocks, filled[rows]),

@@ -1,10 +1,10 @@
 """Arcs arranged for searching: sorted neighbour lists that ignore direction but remember it.
 
-Two vertices joined in either direction share a link. Link i has two darts, 2i from its lower end and
+Two vertices joined in either direction are a pair. Pair i has two darts, 2i from its lower end and
 2i + 1 back, so `dart ^ 1` is the reverse of a dart. A dart may or may not be an arc.
 
 Vertices go by their rank in order of degree. A vertex then has at most sqrt(2 * arcs) higher neighbours,
-so walking only upwards meets every link once and never pays for a hub's whole list.
+so walking only upwards meets every pair once and never pays for a hub's whole list.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from condtruss.index.arcs import Arcs
-from condtruss.runtime.arrays import Int32s, Int64s
+from condtruss.runtime.arrays import Int32s, Int64s, UInt32s
 from condtruss.runtime.compiler import inlined, kernel
 
 NO_ARC = -1
@@ -25,7 +25,7 @@ class Adjacency(NamedTuple):
     starts: Int64s
     uppers: Int64s  # by rank: the first slot that holds a higher neighbour
     neighbours: Int32s  # by slot
-    darts: Int32s  # by slot: the dart to that neighbour
+    darts: UInt32s  # by slot: the dart to that neighbour; there can be twice as many as arcs
     positions: Int32s  # by dart: its place in the Arcs, or NO_ARC
 
 
@@ -43,15 +43,15 @@ def adjacency_of(arcs: Arcs) -> Adjacency:
     ends = np.empty(2 * len(order), np.int32)
     positions = np.full(2 * len(order), NO_ARC, np.int32)
     darts = _pair_arcs(sources, targets, order, ends, positions)
-    return _from_links(ranks, ends[:darts], positions[:darts].copy())
+    return _from_pairs(ranks, ends[:darts], positions[:darts].copy())
 
 
 def induced(adjacency: Adjacency, members: Int32s) -> Adjacency:
-    """The links among the ascending ranks `members`, of which the i-th becomes vertex and rank i."""
+    """The pairs among the ascending ranks `members`, of which the i-th becomes vertex and rank i."""
     room = 2 * int((adjacency.starts[members + 1] - adjacency.uppers[members]).sum())
     ends, positions = np.empty(room, np.int32), np.empty(room, np.int32)
-    darts = _links_among(adjacency, members, np.empty_like(adjacency.ranks), ends, positions)
-    return _from_links(np.arange(len(members), dtype=np.int32), ends[:darts], positions[:darts])
+    darts = _pairs_among(adjacency, members, np.empty_like(adjacency.ranks), ends, positions)
+    return _from_pairs(np.arange(len(members), dtype=np.int32), ends[:darts], positions[:darts])
 
 
 @inlined
@@ -72,12 +72,14 @@ def _sorted_by(keys: Int32s, items: Int32s) -> Int32s:
     return ordered
 
 
-def _from_links(ranks: Int32s, ends: Int32s, positions: Int32s) -> Adjacency:
-    """`ends` holds the rank that each dart leaves, with links in order of lower and then higher end."""
+def _from_pairs(ranks: Int32s, ends: Int32s, positions: Int32s) -> Adjacency:
+    """`ends` holds the rank that each dart leaves, with pairs in order of lower and then higher end."""
     starts = np.zeros(len(ranks) + 1, np.int64)
     np.bincount(ends, minlength=len(ranks)).cumsum(out=starts[1:])
     uppers = starts[1:].copy()
-    adjacency = Adjacency(ranks, starts, uppers, np.empty_like(ends), np.empty_like(ends), positions)
+    adjacency = Adjacency(
+        ranks, starts, uppers, np.empty_like(ends), np.empty(len(ends), np.uint32), positions
+    )
     _fill_slots(adjacency, ends, starts[:-1].copy())
     return adjacency
 
@@ -92,7 +94,7 @@ def _distribute(keys: Int32s, items: Int32s, free: Int64s, ordered: Int32s) -> N
 
 @kernel
 def _pair_arcs(sources: Int32s, targets: Int32s, order: Int32s, ends: Int32s, positions: Int32s) -> int:
-    """Merge opposite arcs, which `order` puts side by side, into links. Returns the number of darts."""
+    """Merge opposite arcs, which `order` puts side by side, into pairs. Returns the number of darts."""
     darts = 0
     for arc in order:
         backward = sources[arc] > targets[arc]
@@ -106,7 +108,7 @@ def _pair_arcs(sources: Int32s, targets: Int32s, order: Int32s, ends: Int32s, po
 
 @kernel
 def _fill_slots(adjacency: Adjacency, ends: Int32s, free: Int64s) -> None:
-    """Append each dart to the list of the rank it leaves. The order of the links keeps lists sorted."""
+    """Append each dart to the list of the rank it leaves. The order of the pairs keeps lists sorted."""
     uppers, neighbours, darts = adjacency.uppers, adjacency.neighbours, adjacency.darts
     for dart in range(len(ends)):
         vertex = ends[dart]
@@ -117,10 +119,10 @@ def _fill_slots(adjacency: Adjacency, ends: Int32s, free: Int64s) -> None:
 
 
 @kernel
-def _links_among(
+def _pairs_among(
     adjacency: Adjacency, members: Int32s, places: Int32s, ends: Int32s, kept_positions: Int32s
 ) -> int:
-    """Copy the links with both ends among the members. Returns the number of darts."""
+    """Copy the pairs with both ends among the members. Returns the number of darts."""
     _, starts, uppers, neighbours, darts, positions = adjacency
     for place in range(len(members)):
         places[members[place]] = place

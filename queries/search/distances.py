@@ -10,7 +10,7 @@ UNREACHED = 2**31 - 1
 
 
 def query_distances(adjacency: Adjacency, ways: Bytes, query: Int32s) -> Int32s:
-    """Each vertex's hops from the query vertex farthest from it, over the links that have a way left."""
+    """Each vertex's hops from the query vertex farthest from it, over the pairs that have a way left."""
     farthest = np.zeros_like(adjacency.ranks)
     _raise_to_distances(adjacency, ways, query, farthest, np.empty_like(farthest), np.empty_like(farthest))
     return farthest

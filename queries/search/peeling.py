@@ -1,6 +1,6 @@
 """A truss that loses vertices. Supports are counted once and then kept up to date.
 
-What a vertex w adds to the supports of u→v depends only on the arcs left on the links u-w and v-w, so
+What a vertex w adds to the supports of u→v depends only on the arcs left on the pairs u-w and v-w, so
 counting and uncounting are look-ups in one table. Both supports share an integer and change in one step.
 """
 
@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from condtruss.queries.search.adjacency import NO_ARC, Adjacency
-from condtruss.runtime.arrays import Bytes, Flags, Int32s, Int64s
+from condtruss.runtime.arrays import Bytes, Flags, Int32s, Int64s, UInt32s
 from condtruss.runtime.compiler import inlined, kernel
 
 ALONG, AGAINST = 1, 2
 _CYCLE_SHIFT = 32
 _FLOW_MASK = (1 << _CYCLE_SHIFT) - 1
-_UNMARKED = -1
+_UNMARKED = 2**32 - 1  # beyond the darts of 2³¹ - 1 arcs
 # A list this many times longer than the other is bisected rather than walked.
 _LOPSIDED = 16
 
@@ -50,28 +50,33 @@ def all_ways(adjacency: Adjacency) -> Bytes:
 
 
 def largest_truss(adjacency: Adjacency, kc: int, kf: int) -> Truss:
+    """Count every arc's supports, and peel to the largest (kc, kf)-truss."""
     truss = _uncounted(adjacency, kc, kf)
     if kc or kf:
-        _count_supports(adjacency, truss, np.full_like(adjacency.ranks, _UNMARKED))
-        _peel(adjacency, truss, np.empty((len(truss.ways), 2), np.int32))
+        _count_supports(adjacency, truss, _no_marks(adjacency))
+        _peel(adjacency, truss, np.empty((len(truss.ways), 2), np.uint32))
     return truss
 
 
 def drop_vertices(adjacency: Adjacency, truss: Truss, leaving: Flags) -> None:
     """Shrink the truss, in place, to the largest one without the flagged ranks."""
-    _detach(adjacency, truss, leaving, np.full_like(adjacency.ranks, _UNMARKED))
+    _detach(adjacency, truss, leaving, _no_marks(adjacency))
     if truss.kc or truss.kf:
-        _peel(adjacency, truss, np.empty((len(truss.ways), 2), np.int32))
+        _peel(adjacency, truss, np.empty((len(truss.ways), 2), np.uint32))
 
 
 def flow_supports(adjacency: Adjacency) -> Int64s:
     """The flow support of each arc, by its position."""
     truss = _uncounted(adjacency, 0, 0)
-    _count_supports(adjacency, truss, np.full_like(adjacency.ranks, _UNMARKED))
+    _count_supports(adjacency, truss, _no_marks(adjacency))
     is_arc = adjacency.positions != NO_ARC
     supports = np.empty(np.count_nonzero(is_arc), np.int64)
     supports[adjacency.positions[is_arc]] = truss.supports[is_arc] & _FLOW_MASK
     return supports
+
+
+def _no_marks(adjacency: Adjacency) -> UInt32s:
+    return np.full(len(adjacency.ranks), _UNMARKED, np.uint32)
 
 
 def _uncounted(adjacency: Adjacency, kc: int, kf: int) -> Truss:
@@ -80,25 +85,26 @@ def _uncounted(adjacency: Adjacency, kc: int, kf: int) -> Truss:
 
 @inlined
 def _is_weak(support: int, kc: int, kf: int) -> bool:
+    """Whether either of the two packed supports is under the level."""
     return (support >> _CYCLE_SHIFT < kc) | (support & _FLOW_MASK < kf)
 
 
 @kernel
-def _count_supports(adjacency: Adjacency, truss: Truss, marks: Int32s) -> None:
-    """Meet each triangle u < v < w once, with the darts from u marked on their far ends."""
+def _count_supports(adjacency: Adjacency, truss: Truss, marks: UInt32s) -> None:
+    """Count the supports of every dart, meeting each triangle u < v < w once."""
     _, starts, uppers, neighbours, darts, _ = adjacency
     _, _, ways, supports = truss
     for u in range(len(uppers)):
         for slot in range(uppers[u], starts[u + 1]):
             marks[neighbours[slot]] = darts[slot]
         for slot in range(uppers[u], starts[u + 1]):
-            v, uv = neighbours[slot], np.uint32(darts[slot])
+            v, uv = neighbours[slot], darts[slot]
             u_v, v_u = ways[uv], ways[uv ^ 1]
             along = against = 0
             for onward in range(np.uint64(uppers[v]), np.uint64(starts[v + 1])):
                 mark = marks[np.uint32(neighbours[onward])]
                 if mark != _UNMARKED:
-                    uw, vw = np.uint32(mark), np.uint32(darts[onward])
+                    uw, vw = mark, darts[onward]
                     wu, wv = np.uint32(uw ^ 1), np.uint32(vw ^ 1)
                     u_w, w_u, v_w, w_v = ways[uw], ways[wu], ways[vw], ways[wv]
                     along += _SUPPORT[u_w, v_w]
@@ -114,8 +120,8 @@ def _count_supports(adjacency: Adjacency, truss: Truss, marks: Int32s) -> None:
 
 
 @kernel
-def _detach(adjacency: Adjacency, truss: Truss, leaving: Flags, marks: Int32s) -> None:
-    """Remove the links of each leaving w, and uncount w for the links u-v whose ends both stay."""
+def _detach(adjacency: Adjacency, truss: Truss, leaving: Flags, marks: UInt32s) -> None:
+    """Remove the pairs of each leaving w, and uncount w for the pairs u-v whose ends both stay."""
     _, starts, uppers, neighbours, darts, _ = adjacency
     _, _, ways, supports = truss
     counted = truss.kc > 0 or truss.kf > 0
@@ -139,7 +145,7 @@ def _detach(adjacency: Adjacency, truss: Truss, leaving: Flags, marks: Int32s) -
 
 
 @kernel
-def _peel(adjacency: Adjacency, truss: Truss, pending: Int32s) -> None:
+def _peel(adjacency: Adjacency, truss: Truss, pending: UInt32s) -> None:
     """Remove weak arcs until none is left. `pending` stacks (rank, slot), at most once for each arc."""
     _, starts, uppers, neighbours, darts, _ = adjacency
     kc, kf, ways, supports = truss

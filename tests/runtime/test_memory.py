@@ -2,6 +2,29 @@ import psutil
 import pytest
 
 from condtruss.runtime import memory
+from condtruss.runtime.errors import InputError
+
+
+@pytest.mark.parametrize(
+    ("size", "count"),
+    [
+        (7, 7),
+        ("7", 7),
+        ("8G", 2**33),
+        (" 1.5 GiB ", 3 * 2**29),
+        ("512mb", 2**29),
+        ("1k", 1024),
+        ("2T", 2**41),
+    ],
+)
+def test_sizes_become_bytes(size, count):
+    assert memory.size_in_bytes(size) == count
+
+
+@pytest.mark.parametrize("size", ["", "G", "0G", "-1G", "8X", "1e9", "9" * 40, 0, 2.0, True, None])
+def test_what_is_no_size_is_refused(size):
+    with pytest.raises(InputError, match="such as 512M or 8G"):
+        memory.size_in_bytes(size)
 
 
 @pytest.mark.parametrize(

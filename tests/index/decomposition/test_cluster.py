@@ -10,7 +10,7 @@ import condtruss
 from benchmarks import datasets
 from condtruss.index.decomposition import cluster
 from condtruss.index.decomposition.decompose import decompose
-from condtruss.index.decomposition.points import Points
+from condtruss.index.decomposition.points import PointCollector
 from condtruss.runtime.errors import CondTrussError, InputError, ServerError
 from tests import graphs, naive
 from tests.databases import skylines_of
@@ -95,7 +95,7 @@ def test_real_graphs_by_address(client, data, name):
 @pytest.mark.parametrize("killed", [1, 2])
 def test_workers_killed_midway(monkeypatch, killed):
     """With both gone the graph is lost too, and is sent again to a new worker."""
-    add = Points.add
+    add = PointCollector.add
 
     def kill_and_add(points, level):
         while victims:
@@ -103,7 +103,7 @@ def test_workers_killed_midway(monkeypatch, killed):
         workers.scale(3)  # a nanny does not always manage to restart its worker
         add(points, level)
 
-    monkeypatch.setattr(Points, "add", kill_and_add)
+    monkeypatch.setattr(PointCollector, "add", kill_and_add)
     with start(2) as workers, distributed.Client(workers, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=120)
         victims = list(client.run(os.getpid).values())[:killed]

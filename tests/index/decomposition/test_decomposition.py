@@ -66,7 +66,7 @@ def test_triangles_found_on_the_fly_give_the_same(pairs, list_bytes):
 def test_the_result_does_not_depend_on_tuning(pairs, relist_below):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(cycles, "_RELIST_BELOW", relist_below)  # never, or at every level
-        patch.setattr(triangles, "_LINKS_PER_TASK", 5)
+        patch.setattr(triangles, "_SLOTS_PER_TASK", 5)
         assert found(pairs, threads=3) == naive.skylines(pairs)
 
 

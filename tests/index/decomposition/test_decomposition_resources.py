@@ -32,7 +32,7 @@ def test_too_many_arcs_are_refused():
         check_fits(2**31, 10, 2**60)
 
 
-@pytest.mark.parametrize("memory", [0, -1, 1.5, "4G", True])
+@pytest.mark.parametrize("memory", [0, -1, 1.5, "4 gallons", True])
 def test_a_bad_budget_is_refused(memory):
     with pytest.raises(InputError, match="whole number of bytes"):
         decompose(graphs.as_arcs({(0, 1)}), memory=memory)

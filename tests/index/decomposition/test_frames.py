@@ -21,7 +21,7 @@ def by_arc(points):
 
 
 def test_the_docstring_example():
-    assert doctest.testmod(frames) == (0, 1)
+    assert doctest.testmod(frames) == (0, 2)
 
 
 @given(graphs.digraphs, st.sampled_from([int, str, lambda v: v - 5, lambda v: v * 10**15]))
@@ -43,7 +43,7 @@ def test_points_follow_the_definition(pairs, name):
         (["a\0b", "a\0c", "a"], "object"),
         (["a\0b", "a\0c", "a"], "string[python]"),
         (["a", "b", "c"], "category"),
-        ([1, "1", 2**70], "object"),
+        ([1, "01", 2**70], "object"),
         ([(0, 1), (1, 0), (1, 1)], "object"),
     ],
 )
@@ -53,6 +53,31 @@ def test_ids_keep_their_type_and_text(ids, dtype):
     points = condtruss.skylines(frame)
     assert by_arc(points) == {(a, b): [(1, 0)], (b, c): [(1, 0)], (c, a): [(1, 0)]}
     assert points["source"].dtype == points["target"].dtype == frame["source"].dtype
+
+
+@pytest.mark.parametrize(
+    ("sources", "targets"),
+    [
+        ([1, 2, 3], ["2", "3", "1"]),
+        ([1, "2", 3, 2], [2, 3, "1", "3"]),
+        ([1.0, 2.0, 3.0], ["2", "3", "1"]),
+        ([1.5, 2**70, "c"], [str(2**70), b"c", "1.5"]),
+        ([True, 1, "x"], [1, "x", "True"]),
+        (pd.Categorical([1, "2", 3], [1, 2, "2", 3]), pd.Categorical([2, 3, 1], [1, 2, "2", 3])),
+    ],
+)
+def test_ids_that_read_the_same_are_one_vertex(sources, targets):
+    frame = pd.DataFrame({"source": sources, "target": targets})
+    points = condtruss.skylines(frame)
+    assert (points["kc"].tolist(), points["kf"].tolist()) == ([1, 1, 1], [0, 0, 0])
+    assert sorted(map(repr, points["source"])) == sorted(map(repr, points["target"]))
+
+
+def test_the_budget_is_bytes_or_a_size():
+    frame = graphs.as_frame(graphs.clique(range(9)))
+    assert set(condtruss.skylines(frame, 1, None, memory="1M")["kc"]) == {7}
+    with pytest.raises(InputError, match=r"budget is 1\.0 KiB"):
+        condtruss.skylines(frame, memory="1k")
 
 
 def test_columns_of_different_types_merge_no_ids():

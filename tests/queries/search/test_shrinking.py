@@ -106,6 +106,11 @@ def test_peeling_reaches_a_hub(search):
     assert run(search, spokes | core, [0], 2, 2) == (core, 1)
 
 
+def test_darts_can_be_numbered_for_the_most_arcs_allowed():
+    darts = adjacency_of(Arcs(2, np.array([0], np.int32), np.array([1], np.int32))).darts
+    assert np.iinfo(darts.dtype).max >= 2 * (2**31 - 1)
+
+
 @pytest.fixture
 def work(monkeypatch):
     """The number of darts in the graph of each round of distances."""
@@ -138,7 +143,7 @@ def test_long_thin_graphs_take_few_rounds(search, work, pairs, query, level, arc
 
 @both_methods
 def test_a_truss_that_stands_only_whole_takes_few_rounds(search, work):
-    # In a tube of triangles each link has exactly two, so losing any vertex unravels all of it.
+    # In a tube of triangles each pair has exactly two, so losing any vertex unravels all of it.
     length = 1000
 
     def at(along, around):
