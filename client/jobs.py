@@ -18,6 +18,12 @@ from condtruss.runtime.errors import ServerError
 _CYPHER = statements_of(__name__)
 _EXTENSIONS_PER_LEASE = 4
 
+# What the queue itself reads or sets on a job, whatever its task.
+QUEUE_FIELDS = (
+    *("id", "created", "format", "status", "result", "error", "warning"),
+    *("started", "finished", "worker", "attempts", "claim", "held_until"),
+)
+
 
 class Job:
     """A claimed job. Once another worker has taken it over, these methods change nothing."""
@@ -43,11 +49,11 @@ class Job:
         finally:
             done.set()
 
-    def finish(self, result: str, answer: str | None) -> None:
-        self._write("finish", result=result, answer=answer, error=None)
+    def finish(self, result: str, answer: str | None, warning: str | None = None) -> None:
+        self._write("finish", result=result, answer=answer, error=None, warning=warning)
 
-    def fail(self, error: str) -> None:
-        self._write("finish", result=None, answer=None, error=error)
+    def fail(self, error: str, warning: str | None = None) -> None:
+        self._write("finish", result=None, answer=None, error=error, warning=warning)
 
     def give_back(self, pause: float) -> None:
         """Queue it again, without counting the attempt."""

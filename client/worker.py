@@ -1,11 +1,12 @@
 """Runs the jobs that pipelines create in Cypher, and keeps indexes current."""
 
 import time
+import warnings
 from typing import Any
 
 from condtruss.database.schema import check_format
 from condtruss.graphs import Database
-from condtruss.jobs import Job, claim_job, unfinished_jobs
+from condtruss.jobs import QUEUE_FIELDS, Job, claim_job, unfinished_jobs
 from condtruss.runtime.errors import (
     BusyError,
     CondTrussError,
@@ -14,9 +15,17 @@ from condtruss.runtime.errors import (
     UnreachableError,
     suggestion,
 )
-from condtruss.runtime.terminal import note
+from condtruss.runtime.terminal import note, warn
 
-_TASKS = ("build", "refresh", "truss", "community")
+_ATTACH_FIELDS = ("label", "type", "key")
+_SEARCH_FIELDS = ("vertices", "kc", "kf", "name")
+_FIELDS_BY_TASK = {
+    "build": (*_ATTACH_FIELDS, "write_skylines"),
+    "refresh": ("write_skylines",),
+    "truss": (*_SEARCH_FIELDS, "match"),
+    "community": (*_SEARCH_FIELDS, "method"),
+}
+_TASKS = tuple(_FIELDS_BY_TASK)
 _MOST_ATTEMPTS = 3
 _BUSY_PAUSE_SECONDS = 5
 _REST_PER_VERIFYING = 20  # so that verifying takes a twentieth of the time at most
@@ -55,8 +64,10 @@ class Worker:
 
     def _attempt(self, job: Job) -> None:
         title = f"Job {job.fields['id']}"
+        caught: list[warnings.WarningMessage] = []
         try:
-            with job.held():
+            with job.held(), warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", UserWarning)
                 result, answer = self._perform(job.fields)
         except BusyError:
             job.give_back(_BUSY_PAUSE_SECONDS)
@@ -65,10 +76,10 @@ class Worker:
             raise
         except Exception as error:  # whatever a job holds, it fails alone
             message = str(error) if isinstance(error, CondTrussError) else f"{type(error).__name__}: {error}"
-            job.fail(message)
+            job.fail(message, _reported(title, caught))
             note(f"{title} failed: {message}")
         else:
-            job.finish(result, answer)
+            job.finish(result, answer, _reported(title, caught))
             note(f"{title}: {result}")
 
     def _perform(self, fields: dict[str, Any]) -> tuple[str, str | None]:
@@ -80,9 +91,10 @@ class Worker:
             raise InputError(
                 f"A job's task is one of {', '.join(_TASKS)}, not {task!r:.60}{suggestion(task, _TASKS)}"
             )
+        _warn_of_unused(fields, task)
         if fields["attempts"] > _MOST_ATTEMPTS:
             raise InputError(f"{_MOST_ATTEMPTS} workers died on this job: create it anew to try again.")
-        where: dict[str, Any] = {option: fields.get(option) for option in ("label", "type", "key")}
+        where: dict[str, Any] = {option: fields.get(option) for option in _ATTACH_FIELDS}
         graph = (
             self._db.attach(name, **where)
             if task == "build" and any(where.values())
@@ -122,3 +134,21 @@ class Worker:
         if verify:
             self._verified_commit = commit if all_checked else None
             self._next_verifying = time.monotonic() + _REST_PER_VERIFYING * checking
+
+
+def _warn_of_unused(fields: dict[str, Any], task: str) -> None:
+    """Name each field that the task does not read. It is no error, since a pipeline may keep its own."""
+    known = ("graph", "task", *_FIELDS_BY_TASK[task])
+    for field in sorted(fields.keys() - {*known, *QUEUE_FIELDS}):
+        if any(field in others for others in _FIELDS_BY_TASK.values()):
+            warn(f"The field {field!r} does not apply to a {task} job, and was ignored.")
+        else:
+            warn(f"The field {field!r:.60} is unknown, and was ignored{suggestion(field, known)}")
+
+
+def _reported(title: str, caught: list[warnings.WarningMessage]) -> str | None:
+    """Log a job's warnings, and return as one text those that are meant for its author."""
+    messages = {str(warning.message): warning.category for warning in caught}
+    for message in messages:
+        note(f"{title}: Warning: {message}")
+    return " ".join(text for text, category in messages.items() if issubclass(category, UserWarning)) or None

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from numbers import Integral
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
+from condtruss.database.raw.ids import integer_id
 from condtruss.database.raw.lookup import Key
 from condtruss.runtime.errors import InputError
 
@@ -30,7 +31,9 @@ def checked_vertices(vertices: Vertices) -> list[Key]:
     for vertex in [vertices] if one else vertices:  # type: ignore[union-attr]
         if not _is_integer(vertex) and not (isinstance(vertex, str) and _is_unicode(vertex)):
             raise InputError(f"A vertex is an integer or text, not {vertex!r:.60}.")
-        distinct.setdefault(str(vertex), str(vertex) if isinstance(vertex, str) else int(vertex))  # type: ignore[arg-type]
+        text = str(vertex)
+        number = None if isinstance(vertex, str) else integer_id(text)  # past 64 bits it is stored as text
+        distinct.setdefault(text, text if number is None else number)
     if not distinct:
         raise InputError("Give at least one query vertex.")
     return list(distinct.values())

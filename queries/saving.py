@@ -8,6 +8,7 @@ from condtruss.database.statements import statements_of
 from condtruss.index.store.record import describe
 from condtruss.queries.maximal import Found
 from condtruss.runtime.errors import InputError, NotFoundError
+from condtruss.runtime.terminal import counted
 
 _CYPHER = statements_of(__name__)
 _MAX_NAME_LENGTH = 1000
@@ -40,7 +41,7 @@ def save_answer(connection: Connection, graph_name: str, name: str, kind: str, f
         members = transaction.run(graph.fill(_CYPHER["save"]), parameters).single(strict=True)["members"]
         if members != len(keys):
             raise NotFoundError(
-                f"The answer has {len(keys):,} vertices, but {members:,} nodes have their keys now: "
+                f"The answer has {len(keys):,} vertices, but their keys now name {counted(members, 'node')}: "
                 "refresh the index and ask again."
             )
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from condtruss.cli.options import Html
 from condtruss.cli.querying import overview
-from condtruss.runtime.terminal import note
+from condtruss.runtime.terminal import counted, note
 
 if TYPE_CHECKING:
     from condtruss import Database
@@ -29,7 +29,8 @@ def demo(db: "Database", html: Html = None) -> None:
     found = graph.truss(VERTEX)
     closest = graph.community(VERTEX, found.kc, max(found.kf - 1, 0))
     print(overview(found, "Maximal truss"))
-    print(f"Each of those imports lies in at least {found.kc} cycle and {found.kf} flow triangles.\n")
+    triangles = f"{counted(found.kc, 'cycle triangle')} and {counted(found.kf, 'flow triangle')}"
+    print(f"Each of those imports lies in at least {triangles}.\n")
     print(overview(closest, "Community"), end="\n\n")
     print("This Cypher finds the maximal truss in any Neo4j client:\n")
     print(graph.cypher("vertices", VERTEX, found.kc, found.kf))

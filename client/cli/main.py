@@ -1,6 +1,5 @@
 """The `condtruss` command. Nothing imported here brings in pandas, the driver or Numba."""
 
-import io
 import signal
 import sys
 import warnings
@@ -12,6 +11,7 @@ import typer
 import condtruss
 from condtruss.cli import demo, indexing, loading, pipelines, querying, serving
 from condtruss.cli.options import connected
+from condtruss.cli.streams import command_streams
 from condtruss.runtime.errors import CondTrussError
 from condtruss.runtime.terminal import note
 
@@ -65,10 +65,8 @@ def _overview(
     """Find the tightly knit group around some vertices of a large directed graph, inside Neo4j."""
 
 
+@command_streams()
 def run() -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # Files and pipes get UTF-8 whatever the locale; a terminal gets escapes for what it cannot show.
-        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
     warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # clear up as for Ctrl-C
     try:

@@ -18,7 +18,10 @@ Kf = Annotated[int | None, typer.Option("--kf", help="Flow triangles that each a
 Match = Annotated[
     Literal["all", "any"], typer.Option(help="The component with all the vertices, or each one with any.")
 ]
-Format = Annotated[Literal["table", "csv", "json"], typer.Option("--format", help="How to print the result.")]
+Format = Annotated[
+    Literal["table", "csv", "json"],
+    typer.Option("--format", help="How to print the result.", case_sensitive=False),
+]
 Exact = Annotated[
     bool,
     typer.Option("--exact", help="In CSV, put no ' before text that a spreadsheet would run as a formula."),

@@ -15,6 +15,7 @@ _FIRST_ROWS = 20
 _ROWS_PER_WRITE = 100_000
 _FORMULA = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
+_IDENTIFIER = re.compile(r"(^|[ _])(p?id|port|revision|build|format)$")
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^[\s#%]|\s$|^$')
 
 
@@ -43,7 +44,8 @@ class Output(NamedTuple):
         width = max(map(len, flat.columns))
         for name, value in records(flat)[0].items():
             if value is not None:
-                print(f"{name:<{width}}  {_shown(f'{value:,}' if type(value) is int else value)}")
+                is_count = type(value) is int and not _IDENTIFIER.search(name)
+                print(f"{name:<{width}}  {_shown(f'{value:,}' if is_count else value)}")
         return None
 
     def json(self, value: object) -> None:

@@ -9,7 +9,7 @@ import typer
 from condtruss.cli.options import AllRows, Exact, Format, GraphName, Html, Kc, Kf, Match
 from condtruss.cli.output import Output, records
 from condtruss.runtime.errors import InputError
-from condtruss.runtime.terminal import note, printable
+from condtruss.runtime.terminal import counted, note, printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -118,7 +118,7 @@ def related(
 def overview(found: "Answer", title: str, *, with_vertices: bool = True) -> str:
     figures = found._figures()
     distance = f", query distance {figures['query_distance']}" if figures["query_distance"] else ""
-    size = f"{figures['vertices']:,} vertices, {figures['arcs']:,} arcs{distance}"
+    size = found._size() + distance
     names = textwrap.wrap(_listed(found.vertices), 100, break_on_hyphens=False) if with_vertices else []
     return "\n  ".join([f"{title} of {_listed(found.query)} at ({found.kc}, {found.kf}): {size}", *names])
 
@@ -180,4 +180,4 @@ def _show_many(rows: "pd.DataFrame", output: Output) -> None:
     rows = rows.drop(columns="answer")
     output.rows(rows if output.format == "table" else rows.assign(members=members))
     if failed := int(rows["error"].notna().sum()):
-        note(f"{failed:,} of {len(rows):,} queries failed: see the column `error`.")
+        note(f"{failed:,} of {counted(len(rows), 'query', 'queries')} failed: see the column `error`.")

@@ -117,3 +117,29 @@ def test_the_command_watches_and_stops_cleanly(db, things, spawn):
     worker.terminate()
     assert worker.wait(60) == 0
     assert_index_of(graph, ARCS | {("e", "a")})
+
+
+def test_unused_fields_and_a_stale_index_are_named_in_a_warning(db, things):
+    things.built(ARCS)
+    submit(
+        db,
+        {**SEARCH, "id": "clean", "kc": 1, "method": "global", "name": "core", "created": 1},
+        {**SEARCH, "id": "slips", "KC": 5, "where": "x", "match": "any"},
+        {**SEARCH, "id": "failing", "kc": -1, "label": "Thing"},
+    )
+    drain(db)
+    assert (job(db, "clean")["status"], job(db, "clean").get("warning")) == ("done", None)
+    assert (job(db, "slips")["status"], job(db, "slips")["warning"]) == (
+        "done",
+        "The field 'KC' is unknown, and was ignored; did you mean 'kc'? "
+        "The field 'match' does not apply to a community job, and was ignored. "
+        "The field 'where' is unknown, and was ignored.",
+    )
+    assert (job(db, "failing")["status"], "'label'" in job(db, "failing")["warning"]) == ("failed", True)
+
+    things.link([("e", "a")])
+    rows(db, "MATCH (job:TrussJob {id: 'clean'}) SET job.status = 'queued'")
+    submit(db, {**SEARCH, "id": "also"})
+    drain(db)
+    stale = "The graph 'things' has changed since its index was made: refresh it."
+    assert job(db, "clean")["warning"] == job(db, "also")["warning"] == stale

@@ -2,6 +2,7 @@
 
 import json
 import random
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -9,8 +10,9 @@ import pandas as pd
 import pytest
 
 from benchmarks import datasets
-from condtruss import CondTrussError
+from condtruss import CondTrussError, NotFoundError, ServerError
 from condtruss.index.store.cache import Cache
+from condtruss.index.summary.unpacking import unpack_blocks
 from condtruss.queries import via_summary
 from condtruss.queries.overview import Overview
 from tests import naive
@@ -229,3 +231,46 @@ def test_real_graphs(db, data, name):
             found = graph.community(*question, method=method, via=via)
             assert datasets.arcs_digest(found.edges) == case["community"]["digest"]
             assert found.query_distance == case["community"]["query_distance"]
+
+
+def test_an_integer_past_64_bits_names_the_vertex_of_that_text(db, things):
+    huge, unknown = 2**70, -(2**63) - 1
+    graph = things.built(clique([str(huge), str(2**63), "x"]))
+    assert graph.truss(huge, 0, 0).query == graph.community(huge).query == [str(huge)]
+    assert graph.truss(np.uint64(2**63), 1, 1).query == [str(2**63)]
+    assert graph.related(huge)["vertex"][0] == str(huge)
+    assert len(rows(db, graph.cypher("arcs", huge, 0, 0))) == graph.levels(huge)["arcs"][0] == 6
+    assert graph.trusses([huge, unknown], 0, 0)["error"].notna().tolist() == [False, True]
+    for ask in (graph.truss, graph.community, graph.levels, graph.related, partial(graph.cypher, "arcs")):
+        with pytest.raises(NotFoundError, match=f"no vertex '{unknown}'"):
+            ask(unknown)
+    assert repr(things.built({("p", "q")}).truss("p")) == "<truss of 'p' at (0, 0): 2 vertices, 1 arc>"
+
+
+@pytest.mark.parametrize("remembered", [False, True])
+def test_a_reader_that_fails_in_any_way_while_the_index_moves_reads_again(db, things, remembered):
+    graph = things.built(TWO_CLIQUES)
+
+    def read(fault, *, moving):
+        faults = [fault]
+
+        def work(snapshot):
+            if faults:
+                if moving:
+                    rows(db, "MATCH (index:TrussIndex) SET index.revision = index.revision + 1")
+                faults.pop()(snapshot)
+            return snapshot.index.revision
+
+        graph.truss("a") if remembered else graph._cache.forget()
+        return graph._read(work)
+
+    def deleted_block(_):
+        unpack_blocks([{"ends": [None], "widths": [None]}])
+
+    def refused_statement(snapshot):
+        snapshot.read("RETURN 1 / $zero", zero=0)
+
+    for fault, error in ((deleted_block, TypeError), (refused_statement, ServerError)):
+        assert read(fault, moving=True) == graph.status().revision
+        with pytest.raises(error):
+            read(fault, moving=False)
