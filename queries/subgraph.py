@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from condtruss.database.raw.lookup import Key
 from condtruss.index.arcs import Arcs
-from condtruss.runtime.arrays import Int32s
+from condtruss.index.store.key_order import sort_keys
+from condtruss.runtime.arrays import Int32s, Int64s
 
 
 class Subgraph(NamedTuple):
@@ -37,25 +38,19 @@ class Subgraph(NamedTuple):
 
 def in_key_order(
     keys: list[Key],
-    numbers: NDArray[np.integer],
+    numbers: Int32s | Int64s,
     sources: NDArray[np.integer],
     targets: NDArray[np.integer],
 ) -> Subgraph:
     """From arcs between numbered vertices, where keys[i] names the vertex numbers[i]. Repeats are merged."""
-    index: pd.Index[Any] = pd.Index(keys)
-    if index.dtype == object:  # integers before text
-        order = np.array(sorted(range(len(keys)), key=lambda i: (isinstance(keys[i], str), keys[i])), np.intp)
-    else:
-        order = index.argsort()
-    ranks = np.empty(numbers.max(initial=0) + 1, np.int32)
-    ranks[numbers[order]] = np.arange(len(order))
+    index, ranks = sort_keys(keys, numbers)
     pairs = np.empty((len(sources), 2), "<i4")
     pairs[:, 1], pairs[:, 0] = ranks[sources], ranks[targets]
     packed = pairs.view("<i8").ravel()
     packed.sort()
     if (repeated := packed[1:] == packed[:-1]).any():
         pairs = pairs[np.concatenate([[True], ~repeated])]
-    return Subgraph(index.take(order), Arcs(len(order), pairs[:, 1].copy(), pairs[:, 0].copy()))
+    return Subgraph(index, Arcs(len(index), pairs[:, 1].copy(), pairs[:, 0].copy()))
 
 
 def no_arcs() -> Subgraph:

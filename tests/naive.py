@@ -89,3 +89,54 @@ def community(arcs, query, kc, kf):
         if left:
             return left, radius
     return set(), None
+
+
+def key_order(key):
+    return isinstance(key, str), key
+
+
+def default_level(levels):
+    return max(levels, key=lambda level: (sum(level), level[0]), default=None)
+
+
+def groups(arcs, kc, kf):
+    """The components of the largest truss, as their arcs by their least vertex."""
+    left, found = largest_truss(arcs, kc, kf), {}
+    while left:
+        least = min(vertices(left), key=key_order)
+        found[least] = component(left, [least])
+        left -= found[least]
+    return found
+
+
+def tightest_groups(arcs):
+    """The groups that hold no arc of a higher level, as (least vertex, kc, kf, arcs)."""
+    by_level = trusses(arcs)
+    return [
+        (least, kc, kf, part)
+        for (kc, kf), truss in by_level.items()
+        for least, part in groups(truss, kc, kf).items()
+        if not part & (by_level.get((kc + 1, kf), set()) | by_level.get((kc, kf + 1), set()))
+    ]
+
+
+def scores(arcs):
+    """Each vertex's highest kc, its highest kf, and the kc and kf of its default level."""
+    by_level, found = trusses(arcs), {}
+    for vertex in vertices(simple(arcs)):
+        levels = [level for level, truss in by_level.items() if vertex in vertices(truss)]
+        found[vertex] = (*map(max, zip(*levels, strict=True)), *default_level(levels))
+    return found
+
+
+def triangles(arcs, u, v):
+    """The third vertices of the arc's cycle triangles, and those of its flow triangles."""
+    others = sorted(vertices(arcs), key=key_order)
+    return (
+        [w for w in others if {(v, w), (w, u)} <= arcs],
+        [
+            w
+            for w in others
+            if any(two <= arcs for two in ({(u, w), (w, v)}, {(u, w), (v, w)}, {(w, u), (w, v)}))
+        ],
+    )

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import condtruss
-from condtruss.cli import demo, indexing, loading, pipelines, querying, serving
+from condtruss.cli import demo, indexing, loading, pipelines, querying, serving, surveying
 from condtruss.cli.options import connected
 from condtruss.cli.streams import command_streams
 from condtruss.runtime.errors import CondTrussError
@@ -31,6 +31,8 @@ _COMMANDS: dict[str, dict[Callable[..., None], str]] = {
         querying.truss: "truss eat DRINK BEER --kf 7 --format csv",
         querying.levels: "levels eat DRINK",
         querying.related: "related eat DRINK --limit 10",
+        surveying.groups: "groups eat --kf 7 --min-size 10 --limit 5",
+        surveying.scores: "scores eat --kf 7 --format csv",
     },
     "Cypher and operations": {
         pipelines.cypher: "cypher subgraph --graph eat --vertex DRINK --kf 7",

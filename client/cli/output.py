@@ -90,6 +90,12 @@ def records(frame: "pd.DataFrame") -> list[dict[str, Any]]:
     return [dict(zip(names, row, strict=True)) for row in zip(*_columns(frame), strict=True)]
 
 
+def listed(vertices: list[Any], most: int) -> str:
+    """The first vertices, and how many more there are."""
+    more = f" and {len(vertices) - most:,} more" if len(vertices) > most else ""
+    return _shown(vertices[:most]) + more
+
+
 def _columns(frame: "pd.DataFrame") -> list[list[Any]]:
     return [column.astype(object).where(column.notna(), None).tolist() for _, column in frame.items()]
 

@@ -2,14 +2,14 @@
 
 import textwrap
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from condtruss.cli.options import AllRows, Exact, Format, GraphName, Html, Kc, Kf, Match
-from condtruss.cli.output import Output, records
+from condtruss.cli.output import Output, listed, records
 from condtruss.runtime.errors import InputError
-from condtruss.runtime.terminal import counted, note, printable
+from condtruss.runtime.terminal import counted, note
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -119,8 +119,9 @@ def overview(found: "Answer", title: str, *, with_vertices: bool = True) -> str:
     figures = found._figures()
     distance = f", query distance {figures['query_distance']}" if figures["query_distance"] else ""
     size = found._size() + distance
-    names = textwrap.wrap(_listed(found.vertices), 100, break_on_hyphens=False) if with_vertices else []
-    return "\n  ".join([f"{title} of {_listed(found.query)} at ({found.kc}, {found.kf}): {size}", *names])
+    query, members = (listed(keys, _FIRST_VERTICES) for keys in (found.query, found.vertices))
+    names = textwrap.wrap(members, 100, break_on_hyphens=False) if with_vertices else []
+    return "\n  ".join([f"{title} of {query} at ({found.kc}, {found.kf}): {size}", *names])
 
 
 def _show_answer(found: "Answer", title: str, output: Output, only_vertices: bool) -> None:
@@ -159,11 +160,6 @@ def _deliver(
         found.to_html(html)
         note(f"Drew it in {html}.")
     _show_answer(found, title, output, only_vertices)
-
-
-def _listed(vertices: list[Any]) -> str:
-    more = f" and {len(vertices) - _FIRST_VERTICES:,} more" if len(vertices) > _FIRST_VERTICES else ""
-    return ", ".join(printable(vertex) or '""' for vertex in vertices[:_FIRST_VERTICES]) + more
 
 
 def _read_queries(path: Path, *, others: tuple[object, ...]) -> "pd.DataFrame":
