@@ -7,8 +7,6 @@ A jar gets its final name only once it is whole and checked, so an interrupted d
 import hashlib
 import os
 import shutil
-import tempfile
-import time
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from importlib import resources
 from pathlib import Path
@@ -21,7 +19,6 @@ from condtruss.runtime.errors import ServerError
 from condtruss.runtime.terminal import note, progress
 
 _THREADS = 8
-_ATTEMPTS = 3
 
 
 class Jar(NamedTuple):
@@ -86,27 +83,10 @@ def _download_all(jars: list[Jar], folder: Path) -> None:
 
 
 def _download(jar: Jar, partial: Path, folder: Path) -> None:
-    for attempt in range(1, _ATTEMPTS + 1):
-        try:
-            fetched = _fetch(jar, Path(tempfile.mkdtemp(dir=partial)))
-            break
-        except (OSError, RuntimeError) as error:  # jgo's errors for a failed and for a refused request
-            if attempt == _ATTEMPTS:
-                raise ServerError(
-                    f"Cannot download {jar.coordinates} ({type(error).__name__}). Check the network and the "
-                    "free disk space and try again, or set NEO4J_URI to use a Neo4j of your own."
-                ) from error
-            time.sleep(0.2 * attempt)
+    from condtruss.database.local.maven import fetch  # slow to import, and seldom needed
+
+    fetched = partial / jar.file_name
+    fetch(jar.coordinates, fetched)
     if not _matches(fetched, jar):
         raise ServerError(f"The download of {jar.coordinates} has the wrong SHA-256 sum and was discarded.")
     fetched.replace(folder / jar.file_name)
-
-
-def _fetch(jar: Jar, scratch: Path) -> Path:
-    from jgo.maven import MavenContext
-
-    mirror = os.environ.get("CONDTRUSS_MAVEN_MIRROR")
-    remotes = {"mirror": mirror.rstrip("/")} if mirror else None
-    maven = MavenContext(repo_cache=scratch, remote_repos=remotes, timeout=30)
-    group, artifact, version, *classifier = jar.coordinates.split(":")
-    return Path(maven.project(group, artifact).at_version(version).artifact(*classifier).resolve())
