@@ -31,16 +31,20 @@ def build_store(
     staging, log = home.neo4j / "importing", home.log.with_name("import.log")
     settings = server_settings(home, release, state)
     write_settings(staging, settings)
-    command = [f"-Xmx{settings[HEAP]}", "org.neo4j.cli.AdminTool", "database", "import", "full", "neo4j"]
+    command = ["org.neo4j.cli.AdminTool", "database", "import", "full", "neo4j"]
     for kind, paths in files.items():
         for number, (name, path) in enumerate(paths.items()):
             # The importer splits a path at "," and "=" and reads it as a pattern, so it gets a plain one.
-            link = staging / f"{kind}{number}{path.suffix}"
-            link.symlink_to(path.resolve())
-            command.append(f"--{kind}={name}=./{link.name}")
+            plain = staging / f"{kind}{number}{path.suffix}"
+            try:
+                plain.hardlink_to(path.resolve())
+            except OSError:  # another disk, or one without links
+                shutil.copyfile(path, plain)
+            command.append(f"--{kind}={name}=./{plain.name}")
+    command += ["--verbose", *options]
     with (
         progress("Importing"),
-        java.launch(staging, checked_jars(release.version), [*command, "--verbose", *options], log) as child,
+        java.launch(staging, checked_jars(release.version), settings[HEAP], command, log) as child,
     ):
         try:
             child.wait()
@@ -56,7 +60,7 @@ def discard_store(home: Home) -> None:
     staging = home.neo4j / "importing"
     if staging.exists():
         if process := java.find(staging):
-            java.end(process, gently=False)
+            java.end(staging, process, gently=False)
         shutil.rmtree(staging)
 
 

@@ -137,14 +137,13 @@ class LocalServer:
                 self._announce(state)
             if browser and not state.browser:
                 state.browser = True
-                startup.fetch_jars(
-                    release(state.version), state
-                )  # a failed download must not cost the server
-                java.end(process)
+                # A failed download must not cost the server.
+                startup.fetch_jars(release(state.version), state)
+                java.end(self._home.neo4j, process)
                 self._launch(release(state.version), state)
             return state
         if process:  # on its way down, or out of reach since the state file with its ports is gone
-            java.end(process)
+            java.end(self._home.neo4j, process)
         state.browser, state.config = browser, self._config
         self._launch(self._release(state), state)
         self._announce(state)
@@ -166,7 +165,7 @@ class LocalServer:
 
     def _end(self) -> bool:
         if process := java.find(self._home.neo4j, self._home.read_state().pid):
-            java.end(process)
+            java.end(self._home.neo4j, process)
         return process is not None
 
     def _announce(self, state: State) -> None:

@@ -5,6 +5,8 @@ import shutil
 import socket
 import threading
 import time
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
@@ -21,6 +23,7 @@ from condtruss.runtime.terminal import progress
 _SECONDS_TO_START = 600  # recovery after a crash replays the transaction log
 _SECONDS_FOR_PORT = 1.0  # a server that was just killed holds its ports a little longer
 _ATTEMPTS = 3
+_TIMED_OUT = "has not completed within the timeout"
 _STARTED = re.compile(r" Started\.$", re.MULTILINE)
 _BOLT_HANDSHAKE = bytes.fromhex("6060b017 00000405") + bytes(12)  # offers version 5.4 alone
 
@@ -39,17 +42,22 @@ def fetch_jars(release: Release, state: State) -> list[Path]:
 
 def start(home: Home, release: Release, state: State) -> None:
     """Launch the server, which must not be running, and wait until it answers."""
-    server_settings(home, release, state)  # a wrong override is refused before any download
+    java.executable()  # a missing Java and a wrong override are refused before any download
+    server_settings(home, release, state)
     jars = fetch_jars(release, state)
     for attempt in range(1, _ATTEMPTS + 1):
-        _clear_unfinished_first_start(home)
-        home.prepare_password()
         try:
             return await_answer(home, state, _launch(home, release, state, jars))
         except ServerError:
+            log = java.read_log(home.log)
             # Another program can take a port between our choosing it and Neo4j's binding it.
-            if attempt == _ATTEMPTS or "already in use" not in java.read_log(home.log):
+            if attempt == _ATTEMPTS or not ("already in use" in log or _TIMED_OUT in log):
                 raise
+        if _TIMED_OUT in log:  # Neo4j sets up its system database within db.transaction.timeout too
+            untimed = replace(state, config=state.config | {"db.transaction.timeout": "0"})
+            process = _launch(home, release, untimed, jars)
+            await_answer(home, untimed, process)
+            java.end(home.neo4j, process)
 
 
 def await_answer(home: Home, state: State, process: psutil.Process) -> None:
@@ -65,7 +73,7 @@ def await_answer(home: Home, state: State, process: psutil.Process) -> None:
                 time.sleep(0.02)
             _ask(home, state)
     except ServerError:
-        java.end(process)
+        java.end(home.neo4j, process)
         raise
     home.first_start.unlink(missing_ok=True)
     state.pid, state.ready = process.pid, True
@@ -87,7 +95,7 @@ def is_serving(state: State) -> bool:
 def cause_of_end(home: Home) -> str:
     """What the log of a server that has ended says about it, as the end of a sentence."""
     since_start = _STARTED.split(java.read_log(home.log))[-1]
-    if "shutdown initiated by request" in since_start:
+    if _has_started(home) and "shutdown initiated by request" in since_start:  # a failed start says it too
         return "it was stopped."
     return (
         java.failure_in(since_start) or "it logged no cause, so it was probably killed or ran out of memory."
@@ -109,6 +117,8 @@ def _clear_unfinished_first_start(home: Home) -> None:
 
 
 def _launch(home: Home, release: Release, state: State, jars: list[Path]) -> psutil.Process:
+    _clear_unfinished_first_start(home)
+    home.prepare_password()
     state.version, state.pid, state.ready = release.version, None, False
     state.bolt_port = _free_port(state.bolt_port)
     if state.browser:
@@ -117,8 +127,8 @@ def _launch(home: Home, release: Release, state: State, jars: list[Path]) -> psu
     write_settings(home.neo4j, settings)
     home.write_state(state)
     folders = [f"--home-dir={home.neo4j}", f"--config-dir={home.neo4j / 'conf'}"]
-    arguments = [f"-Xmx{settings[HEAP]}", release.main_class, *folders, "--console-mode"]
-    child = java.launch(home.neo4j, jars, arguments, home.log)
+    command = [release.main_class, *folders, "--console-mode"]
+    child = java.launch(home.neo4j, jars, settings[HEAP], command, home.log)
     process = psutil.Process(child.pid)
     threading.Thread(target=child.wait, daemon=True).start()  # so that it leaves no zombie
     return process
@@ -127,15 +137,11 @@ def _launch(home: Home, release: Release, state: State, jars: list[Path]) -> psu
 def _free_port(earlier: int | None) -> int:
     """The earlier port if it is free, so that open connections and bookmarked pages work again."""
     deadline = time.monotonic() + _SECONDS_FOR_PORT
-    with socket.socket() as probe:
-        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        while earlier and time.monotonic() < deadline:
-            try:
-                probe.bind((LOOPBACK, earlier))
-                return earlier
-            except OSError:
-                time.sleep(0.05)
-        probe.bind((LOOPBACK, 0))
+    while earlier and time.monotonic() < deadline:
+        with suppress(OSError), socket.create_server((LOOPBACK, earlier)):
+            return earlier
+        time.sleep(0.05)
+    with socket.create_server((LOOPBACK, 0)) as probe:
         return int(probe.getsockname()[1])
 
 
@@ -149,7 +155,8 @@ def _ask(home: Home, state: State) -> None:
             neo4j.GraphDatabase.driver(settings.uri, auth=(USERNAME, settings.password or "")) as driver,
             driver.session(database=settings.database) as session,
         ):
-            session.run("RETURN 1").consume()
+            # A first statement takes seconds to plan, which db.transaction.timeout may not allow.
+            session.run(neo4j.Query("RETURN 1", timeout=_SECONDS_TO_START)).consume()
     except neo4j.exceptions.AuthError as error:
         raise ServerError(f"The local Neo4j refuses the password in {home.password_file}.") from error
     except (neo4j.exceptions.Neo4jError, neo4j.exceptions.DriverError) as error:

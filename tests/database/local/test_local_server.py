@@ -119,6 +119,7 @@ class TestRunningServer:
         assert psutil.wait_procs([process], timeout=60)[1] == []
         assert not local.stop()
         assert "no longer running: it was stopped." in local.why_unreachable()
+        assert local.status().log.read_text().endswith(" Stopped.\n")
 
 
 @pytest.mark.slow
@@ -183,3 +184,25 @@ def test_a_setting_that_neo4j_refuses_is_named(local_server):
     with pytest.raises(ServerError, match="pagecash"):
         local.start()
     assert not local.status().running
+
+
+@pytest.mark.slow
+def test_it_starts_under_a_timeout_too_short_for_its_own_set_up(local_server):
+    local = local_server({"db.transaction.timeout": "100ms", "db.transaction.monitor.check.interval": "10ms"})
+    setting = "SHOW SETTINGS YIELD name, value WHERE name = 'db.transaction.timeout' RETURN value"
+    assert ask(local.start(), neo4j.Query(setting, timeout=600)) == ["100ms"]
+
+
+@pytest.mark.slow
+def test_a_server_that_an_earlier_release_started_is_stopped_cleanly(local_server, monkeypatch):
+    popen = subprocess.Popen
+
+    def without_the_launcher(command, **options):
+        return popen([word for word in command if word != "Launcher"], **options)
+
+    local = local_server()
+    with monkeypatch.context() as patch:
+        patch.setattr(subprocess, "Popen", without_the_launcher)
+        local.start()
+    assert local.stop()
+    assert local.status().log.read_text().endswith(" Stopped.\n")

@@ -1,16 +1,16 @@
-"""What the local server does before any Java runs: its home, its settings and its downloads."""
+"""What the local server does before any Java runs: its home and its settings."""
 
-import hashlib
 import json
+import re
+import shutil
 import subprocess
 import sys
-import threading
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from importlib import metadata
+from pathlib import Path
 
 import pytest
 
-from condtruss.database.local import downloads
+from condtruss.database.local import java
 from condtruss.database.local.configuration import (
     HEAP,
     PAGE_CACHE,
@@ -74,6 +74,7 @@ def test_a_damaged_state_file_counts_as_none(tmp_path, content):
 @pytest.mark.parametrize(
     ("log", "cause"),
     [
+        ("ERROR No such setting\nINFO  Neo4j Server shutdown initiated by request\n", "No such setting."),
         ("ERROR Long mended\nINFO  Started.\n", "it logged no cause"),
         (
             "INFO  Started.\njava.lang.OutOfMemoryError: Java heap space\n",
@@ -130,45 +131,27 @@ def test_an_unsafe_or_wrong_override_is_refused(tmp_path, line, message):
         server_settings(Home(tmp_path), release(DEFAULT_VERSION), State())
 
 
-@pytest.fixture
-def mirror(tmp_path, monkeypatch):
-    """The files of a Maven repository on loopback, which are also the listed jars."""
-    served = {
-        "org.demo:plain:1.0": tmp_path / "org/demo/plain/1.0/plain-1.0.jar",
-        "org.demo:native:2.0:linux": tmp_path / "org/demo/native/2.0/native-2.0-linux.jar",
-    }
-    for coordinates, path in served.items():
-        path.parent.mkdir(parents=True)
-        path.write_text(coordinates)
-    jars = [downloads.Jar(hashlib.sha256(name.encode()).hexdigest(), name) for name in served]
-    monkeypatch.setattr(downloads, "listed_jars", lambda name: jars)
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path)) as http:
-        threading.Thread(target=http.serve_forever, args=(0.01,)).start()
-        monkeypatch.setenv("CONDTRUSS_MAVEN_MIRROR", f"http://127.0.0.1:{http.server_port}/")
-        monkeypatch.setenv("CONDTRUSS_CACHE", str(tmp_path / "cache"))
-        monkeypatch.setenv("no_proxy", "127.0.0.1")
-        yield list(served.values())
-        http.shutdown()
+@pytest.mark.parametrize("installed", [None, "11.0.7.3"])
+def test_without_java_it_asks_for_an_address_before_any_download(tmp_path, monkeypatch, installed):
+    def version(package):
+        if installed is None:
+            raise metadata.PackageNotFoundError(package)
+        return installed
+
+    monkeypatch.setattr(metadata, "version", version)
+    monkeypatch.setenv("CONDTRUSS_CACHE", str(tmp_path / "cache"))
+    with pytest.raises(ServerError, match="Set NEO4J_URI"):
+        LocalServer(tmp_path / "home").start()
+    assert not (tmp_path / "cache").exists()
 
 
-def test_only_a_damaged_jar_is_fetched_again(mirror):
-    contents = [path.read_text() for path in mirror]
-    cached = downloads.checked_jars("demo")
-    mirror[0].unlink()
-    cached[1].write_text("cut off")
-    assert [path.read_text() for path in downloads.checked_jars("demo")] == contents
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("javac"), reason="needs a Java compiler")
+def test_the_committed_launcher_is_what_its_source_compiles_to(tmp_path):
+    def listing(folder):
+        printed = subprocess.check_output(["javap", "-c", "-p", folder / "Launcher.class"], text=True)
+        return re.sub(r"#\d+|Compiled from.*", "", printed).split()
 
-
-def test_a_jar_with_the_wrong_hash_is_discarded(mirror, tmp_path):
-    mirror[0].write_text("something else")
-    with pytest.raises(ServerError, match="wrong SHA-256"):
-        downloads.checked_jars("demo")
-    assert not list((tmp_path / "cache").rglob("plain-1.0.jar"))
-
-
-def test_a_failed_download_is_explained_and_can_be_repeated(mirror):
-    hidden = mirror[0].rename(mirror[0].with_suffix(".hidden"))
-    with pytest.raises(ServerError, match=r"Cannot download org\.demo:plain"):
-        downloads.checked_jars("demo")
-    hidden.rename(mirror[0])
-    assert downloads.checked_jars("demo")[0].read_text() == "org.demo:plain:1.0"
+    committed = Path(java.__file__).with_name("launcher")
+    subprocess.run(["javac", "-d", tmp_path, committed / "Launcher.java"], check=True)
+    assert listing(committed) == listing(tmp_path)
