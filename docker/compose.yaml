@@ -48,6 +48,7 @@ services:
 
   worker:
     <<: *condtruss
+    stop_grace_period: 10m # a stop lets the current job finish, and a large build takes minutes
     command: worker --watch ${DASK_SCHEDULER:+--scheduler} ${DASK_SCHEDULER:-}
     environment:
       NEO4J_URI: bolt://neo4j:7687 # not neo4j://, which would follow the address advertised to the host

@@ -76,6 +76,10 @@ def test_the_worker_waits_for_a_healthy_neo4j_and_dask_is_optional(services):
     assert optional == {"dask-scheduler", "dask-worker"}
 
 
+def test_a_stop_leaves_the_worker_minutes_for_its_job(services):
+    assert re.fullmatch(r"[1-9]\d*m", services["worker"]["stop_grace_period"])
+
+
 def test_the_image_does_not_run_as_root():
     last_stage = (ROOT / "docker" / "Dockerfile").read_text().split("\nFROM ")[-1]
     assert re.findall(r"^USER (.+)", last_stage, re.MULTILINE)[-1] not in ("root", "0")
