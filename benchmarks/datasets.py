@@ -23,12 +23,12 @@ def expected(folder: Path, name: str) -> dict[str, Any]:
     return dict(json.loads((folder / "expected.json").read_text())[FILES[name]])
 
 
-def _digest(lines: Iterable[str]) -> str:
+def digest(lines: Iterable[str]) -> str:
     return hashlib.sha256("".join(f"{line}\n" for line in sorted(lines)).encode()).hexdigest()[:16]
 
 
 def arcs_digest(edges: pd.DataFrame) -> str:
-    return _digest(
+    return digest(
         f"{u}\t{v}" for u, v in zip(edges["source"].tolist(), edges["target"].tolist(), strict=True)
     )
 
@@ -39,4 +39,4 @@ def skylines_digest(points: pd.DataFrame) -> str:
     for u, v, kc, kf in zip(*(ordered[c].tolist() for c in ("source", "target", "kc", "kf")), strict=True):
         arc = f"{u}\t{v}"
         by_arc[arc] = f"{by_arc[arc]},{kc}:{kf}" if arc in by_arc else f"{arc}\t{kc}:{kf}"
-    return _digest(by_arc.values())
+    return digest(by_arc.values())

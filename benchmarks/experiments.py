@@ -16,7 +16,7 @@ from benchmarks.building import check_answers
 from benchmarks.harness import Bench, check, table, timed
 from benchmarks.querying import METHODS, forget
 
-PLOT = Path(__file__).parents[1] / "docs" / "images" / "experiments.png"
+_ROOT = Path(__file__).parents[1]
 # The level of the other experiments, and the values that kc and kf run through.
 SETTINGS = {
     "Email": ((2, 2), [0, 3, 6, 10]),
@@ -43,7 +43,8 @@ def run(bench: Bench) -> None:
                 point = {"graph": name, "axis": axis, "value": value}
                 rows += [point | timing for timing in _time_methods(graph, level, queries)]
     results = pd.DataFrame(rows)
-    _plot(results)
+    # The manual's plot is of the real graphs.
+    _plot(results, _ROOT / ("docs/images" if bench.data else "build") / "experiments.png")
     for column in ("first", "later"):
         medians = results.pivot_table(column, "graph", "method", "median", sort=False).reset_index()
         table(f"Median over all points of the {column} queries' milliseconds", medians.to_dict("records"))
@@ -88,7 +89,7 @@ def _time_methods(graph: condtruss.Graph, level: tuple[int, int], queries: list[
         yield {"method": method, "first": times[0], "later": np.mean(times[1:])}
 
 
-def _plot(results: pd.DataFrame) -> None:
+def _plot(results: pd.DataFrame, file: Path) -> None:
     figure, panels = plt.subplots(
         len(AXES), len(SETTINGS), figsize=(13, 11), sharey=True, layout="constrained"
     )
@@ -107,4 +108,6 @@ def _plot(results: pd.DataFrame) -> None:
             panel.set(title=name, xlabel=label, yscale="log", xticks=line["value"])
             panel.grid(alpha=0.3)
     figure.legend(*panel.get_legend_handles_labels(), loc="outside upper center", ncols=len(METHODS))
-    figure.savefig(PLOT, dpi=90)
+    file.parent.mkdir(exist_ok=True)
+    figure.savefig(file, dpi=90)
+    print(f"\nThe plot is in {file}.")

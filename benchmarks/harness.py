@@ -15,6 +15,8 @@ import pandas as pd
 
 import condtruss
 from benchmarks import datasets
+from benchmarks.baseline import Baseline
+from benchmarks.stand_ins import stand_in
 from condtruss.database.connection import Connection
 from condtruss.database.local.server import LocalServer
 
@@ -23,18 +25,24 @@ Result = TypeVar("Result")
 
 @dataclass
 class Bench:
-    data: Path
-    baseline: Path | None
+    data: Path | None  # without the real graphs, synthetic ones stand in under their names
+    baseline: Baseline
     scratch: Path
 
     def path(self, name: str) -> Path:
-        return self.data / datasets.FILES[name]
+        return (
+            self.data / datasets.FILES[name] if self.data else stand_in(name, self.scratch, self.baseline)[0]
+        )
 
     def edges(self, name: str) -> pd.DataFrame:
         return condtruss.read_edges(self.path(name))[["source", "target"]]
 
     def expected(self, name: str) -> dict[str, Any]:
-        return datasets.expected(self.data, name)
+        return (
+            datasets.expected(self.data, name)
+            if self.data
+            else stand_in(name, self.scratch, self.baseline)[1]
+        )
 
     @contextmanager
     def server(
@@ -53,7 +61,7 @@ class Bench:
 
     @contextmanager
     def graph(self, name: str, *, staircases: bool = False) -> Iterator[condtruss.Graph]:
-        """A real graph with its index, on a server of its own that later suites use again."""
+        """A graph with its index, on a server of its own that later suites use again."""
         with self.server(name, empty=False) as (db, _):
             graph = db.graph(name) if db.graphs() else db.load(self.edges(name), name)
             if graph.status().stale:

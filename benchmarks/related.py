@@ -28,11 +28,15 @@ def run(bench: Bench) -> None:
 
 
 def _run_on(db: condtruss.Database, bench: Bench) -> None:
-    labels = pd.read_csv(bench.data / DEPARTMENTS, sep=" ", names=["vertex", "department"])
-    departments = [set(members.tolist()) for _, members in labels.groupby("department")["vertex"]]
-    rows = _compare(db, "Email", bench.edges("Email"), departments, EMAIL_QUERIES)
-    reached = rows[0]["mean F1"]
-    check(reached >= EMAIL_GOAL, True, f"whether a mean F1 of {reached:.3f} on Email reaches {EMAIL_GOAL}")
+    rows = []
+    if bench.data:
+        labels = pd.read_csv(bench.data / DEPARTMENTS, sep=" ", names=["vertex", "department"])
+        departments = [set(members.tolist()) for _, members in labels.groupby("department")["vertex"]]
+        rows = _compare(db, "Email", bench.edges("Email"), departments, EMAIL_QUERIES)
+        reached = rows[0]["mean F1"]
+        check(
+            reached >= EMAIL_GOAL, True, f"whether a mean F1 of {reached:.3f} on Email reaches {EMAIL_GOAL}"
+        )
 
     for groups, size, inward, outward in PLANTED:
         chances = inward / (size - 1), outward / (size * (groups - 1))

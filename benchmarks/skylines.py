@@ -2,7 +2,6 @@
 
 import multiprocessing
 import re
-import subprocess
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -24,10 +23,8 @@ def run(bench: Bench) -> None:
     warm_up()
     rows = [_measure(bench, name) for name in GRAPHS]
     table(f"Skylines, seconds (best of {_RUNS} for both programs)", rows)
-    summary = {}
-    if bench.baseline:
-        ratios = [row["speed-up"] for row in rows]
-        summary = {"geometric mean speed-up": geometric_mean(ratios), "least speed-up": min(ratios)}
+    ratios = [row["speed-up"] for row in rows]
+    summary = {"geometric mean speed-up": geometric_mean(ratios), "least speed-up": min(ratios)}
     peak = peak_bytes(partial(condtruss.skylines, bench.edges("Twitter"), threads=2))
     table("Skylines, in all", [summary | {"Twitter's peak MiB, result included": peak // MIB}])
 
@@ -43,17 +40,16 @@ def _measure(bench: Bench, name: str) -> dict:
         return taken
 
     one, two = map(min, zip(*((seconds(1), seconds(2)) for _ in range(_RUNS)), strict=True))
-    row = {
+    baseline = baseline_seconds(bench, name, _RUNS)
+    return {
         "graph": name,
         "arcs": expected["arcs"],
         "1 thread": one,
         "2 threads": two,
         "2 against 1": one / two,
+        "baseline": baseline,
+        "speed-up": baseline / two,
     }
-    if bench.baseline:
-        baseline = baseline_seconds(bench, name, _RUNS)
-        row |= {"baseline": baseline, "speed-up": baseline / two}
-    return row
 
 
 def baseline_seconds(bench: Bench, name: str, runs: int = 1) -> float:
@@ -64,12 +60,9 @@ def baseline_seconds(bench: Bench, name: str, runs: int = 1) -> float:
     arcs.query("u != v").drop_duplicates().to_csv(path, sep=" ", header=False, index=False)
     times = []
     for _ in range(runs):
-        said = subprocess.run([str(bench.baseline), "time", path], capture_output=True, text=True, check=True)
-        figures = dict(re.findall(r"(\w+) ([\d.]+)", said.stderr))
-        check(
-            int(figures["skyline_points"]), bench.expected(name)["skyline_points"], f"the baseline on {name}"
-        )
-        times.append(float(figures["seconds"]))
+        figures = bench.baseline.figures(path)
+        check(figures["skyline_points"], bench.expected(name)["skyline_points"], f"the baseline on {name}")
+        times.append(figures["seconds"])
     return min(times)
 
 

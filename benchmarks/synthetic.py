@@ -3,26 +3,22 @@
 import multiprocessing
 import random
 import re
-import subprocess
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import median
 
 import numpy as np
-import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 import condtruss
 from benchmarks.harness import Bench, check, connect_to, table, timed
+from benchmarks.stand_ins import clustered_graph
 from condtruss.database.local.server import LocalServer
 
 VERTEX_COUNTS = (160_000, 1_600_000)
 LEVEL = (2, 2)
 GIB = 2**30
-_PAIRS_PER_VERTEX = 20
-_SHARE_WITHIN_GROUPS = 0.7
-_SHARE_RETURNED = 0.37
 _MEMBERS = """MATCH (s:Supernode) WHERE s.kc >= $level[0] AND s.kf >= $level[1]
               MATCH (s)<-[:ENTERS]-(v) RETURN collect(DISTINCT v.key)"""
 
@@ -31,10 +27,7 @@ def run(bench: Bench) -> None:
     for vertex_count in VERTEX_COUNTS:
         file = bench.scratch / "synthetic.txt"
         clustered_graph(vertex_count).to_csv(file, sep=" ", header=False, index=False)
-        said = subprocess.run(
-            [bench.baseline, "time", file], capture_output=True, text=True, check=True
-        ).stderr
-        expected = {name: float(value) for name, value in re.findall(r"(\w+) ([\d.]+)", said)}
+        expected = bench.baseline.figures(file)
         sizes = ", ".join(
             f"{int(expected[name]):,} {name}" for name in ("arcs", "triangles", "skyline_points")
         )
@@ -48,31 +41,6 @@ def run(bench: Bench) -> None:
                 }
                 rows = [{"phase": name, "seconds": seconds, **memory} for name, seconds in times.items()]
                 table(f"Synthetic: {vertex_count:,} vertices, {sizes}", rows)
-
-
-def clustered_graph(vertex_count: int) -> pd.DataFrame:
-    """Groups of uneven size, vertices of uneven activity, and arcs that are returned by chance."""
-    rng = np.random.default_rng(0)
-    sizes = np.minimum(15 * (1 + rng.pareto(1.8, vertex_count // 15)), 2000).astype(np.int64)
-    bounds = np.minimum(np.concatenate([[0], sizes.cumsum()]), vertex_count)
-    group = np.repeat(np.arange(len(sizes)), np.diff(bounds))
-    activity = np.concatenate([[0], rng.lognormal(0, 1, vertex_count).cumsum()])
-
-    def draw(low: object, high: object) -> np.ndarray:
-        return (
-            np.searchsorted(activity, rng.uniform(low, high, _PAIRS_PER_VERTEX * vertex_count), "right") - 1
-        )
-
-    sources = np.sort(draw(0, activity[-1]))
-    within = rng.random(len(sources)) < _SHARE_WITHIN_GROUPS
-    low, high = activity[bounds[group[sources]]], activity[bounds[group[sources] + 1]]
-    targets = draw(np.where(within, low, 0), np.where(within, high, activity[-1]))
-    names = rng.permutation(vertex_count)  # so that ids do not give the groups away
-    sources, targets = names[sources[sources != targets]], names[targets[sources != targets]]
-    returned = rng.random(len(sources)) < _SHARE_RETURNED
-    packed = np.sort(np.concatenate([sources << 32 | targets, (targets << 32 | sources)[returned]]))
-    packed = packed[np.diff(packed, prepend=-1) > 0]
-    return pd.DataFrame({"source": packed >> 32, "target": packed & 0xFFFFFFFF})
 
 
 def _in_child(phase, home: Path, file: Path, expected: dict) -> tuple[dict, int]:
