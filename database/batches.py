@@ -1,6 +1,7 @@
-"""Writes in transactions of a bounded size, which shrink when the server runs out of transaction memory."""
+"""Work in transactions of a bounded size, which shrink when the server runs out of memory or time."""
 
 import threading
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -13,7 +14,9 @@ from condtruss.runtime.errors import TooLargeError
 from condtruss.runtime.terminal import progress
 
 BATCH_ROWS = 10_000
+WHOLE_ROWS = 1_000_000  # the most that a change tries in one transaction, which others' memory must bear
 _THREADS = 2  # one transaction runs while another commits
+_STEPS_BEFORE_GROWING = 8
 
 
 class Rows(NamedTuple):
@@ -25,76 +28,109 @@ class Rows(NamedTuple):
     description: str
     cost: int = 1  # what one row weighs against a plain relationship
 
+    @property
+    def batches(self) -> list[range]:
+        size = max(1, BATCH_ROWS // self.cost)
+        return [range(start, min(start + size, self.length)) for start in range(0, self.length, size)]
 
-def write_rows(writer: Writer, *steps: Rows, **journal: Any) -> None:
+    def parameters_of(self, batch: range) -> dict[str, Any]:
+        return self.parameters(slice(batch.start, batch.stop))
+
+
+def in_steps(step: Callable[[int], object], most: int) -> None:
+    """Call `step` with a size until it returns something false.
+
+    The size starts at `most`, halves when a step is too large, and grows again once the hard part is past.
+    """
+    size, successes = max(most, 1), 0
+    while True:
+        try:
+            if not step(size):
+                return
+        except TooLargeError:
+            if size == 1:
+                raise
+            size, successes = size // 2, 0
+        else:
+            if (successes := successes + 1) % _STEPS_BEFORE_GROWING == 0:
+                size = min(2 * size, max(most, 1))
+
+
+def in_pages(page: Callable[[int, int], int], most: int) -> None:
+    """Go through a scan. `page` takes its first row and a count, and returns how many rows it found."""
+    first = 0
+
+    def step(count: int) -> bool:
+        nonlocal first
+        first += (found := page(first, count))
+        return found == count
+
+    in_steps(step, most)
+
+
+def run_rows(transaction: neo4j.Transaction, *steps: Rows) -> None:
+    """Run the steps in order, all in the one transaction."""
+    for rows in steps:
+        with progress(rows.description, rows.length) as advance:
+            for batch in rows.batches:
+                transaction.run(rows.statement, rows.parameters_of(batch)).consume()
+                advance(len(batch))
+
+
+def write_rows(writer: Writer, *steps: Rows, threads: int = _THREADS, **journal: Any) -> None:
     """Write the steps in order, and note the entries in the journal no later than the first row.
 
     Steps that fit one batch share a transaction, since a commit costs more than a few rows do.
     """
     needed = [rows for rows in steps if rows.length]
-
-    def write_together(transaction: neo4j.Transaction) -> None:
-        for rows in needed:
-            transaction.run(rows.statement, rows.parameters(slice(0, rows.length))).consume()
-
     if 0 < sum(rows.length * rows.cost for rows in needed) <= BATCH_ROWS:
         with suppress(TooLargeError):
-            return writer.commit(write_together, **journal)
+            return writer.commit(lambda transaction: run_rows(transaction, *needed), **journal)
     if journal:
         writer.record(**journal)
     for rows in needed:
-        _write_in_batches(writer, rows)
+        _write_in_batches(writer, rows, threads)
     return None
 
 
-def _write_in_batches(writer: Writer, rows: Rows) -> None:
-    statement, count, parameters, description, cost = rows
-    size = max(1, BATCH_ROWS // cost)
-    out_of_memory = threading.Event()
+def _write_in_batches(writer: Writer, rows: Rows, threads: int) -> None:
+    too_large = threading.Event()
 
-    def write(start: int, stop: int) -> None:
-        writer.run(statement, **parameters(slice(start, stop)))
-        advance(stop - start)
+    def write(batch: range) -> None:
+        writer.run(rows.statement, **rows.parameters_of(batch))
+        advance(len(batch))
 
-    def write_if_roomy(start: int) -> bool:
+    def write_if_roomy(batch: range) -> bool:
         try:
-            if not out_of_memory.is_set():
-                write(start, min(start + size, count))
+            if not too_large.is_set():
+                write(batch)
                 return True
         except TooLargeError:
-            out_of_memory.set()
+            too_large.set()
         return False
 
-    with progress(description, count) as advance:
-        pool, starts = ThreadPoolExecutor(_THREADS), range(0, count, size)
+    def write_some_of_the_rest(size: int) -> bool:
+        write(left[0][:size])
+        if rest := left.popleft()[size:]:
+            left.appendleft(rest)
+        return bool(left)
+
+    with progress(rows.description, rows.length) as advance:
+        pool, batches = ThreadPoolExecutor(threads), rows.batches
         try:
-            written = list(pool.map(write_if_roomy, starts))
+            written = list(pool.map(write_if_roomy, batches))
         finally:
             pool.shutdown(cancel_futures=True)
         # The rest go one at a time: beside another batch, even a single row may not fit.
-        limit = size
-        for start in (start for start, done in zip(starts, written, strict=True) if not done):
-            end = min(start + size, count)
-            while start < end:
-                try:
-                    write(start, stop := min(start + limit, end))
-                    start = stop
-                except TooLargeError:
-                    if (limit := min(limit, end - start) // 2) == 0:
-                        raise
+        if left := deque(batch for batch, done in zip(batches, written, strict=True) if not done):
+            in_steps(write_some_of_the_rest, len(left[0]))
 
 
 def drain(writer: Writer, *statements: str, description: str, **parameters: Any) -> None:
     """Run the statements in turn until none does anything. Each takes $limit and returns a count."""
-    limit = BATCH_ROWS
+
+    def step(limit: int) -> int:
+        return sum(writer.run(statement, limit=limit, **parameters)[0][0] for statement in statements)
+
     with progress(description):
-        while True:
-            try:
-                if not sum(
-                    writer.run(statement, limit=limit, **parameters)[0][0] for statement in statements
-                ):
-                    return
-            except TooLargeError:
-                if limit == 1:
-                    raise
-                limit //= 2
+        in_steps(step, BATCH_ROWS)

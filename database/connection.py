@@ -1,24 +1,34 @@
-"""Transactions on one database: routed, chained by bookmarks, retried, and failing with our own errors."""
+"""Transactions on one database: routed, retried, never waiting for ever, and failing with our own errors."""
 
 import random
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from itertools import count
 from typing import Any, TypeVar
 
 import neo4j
 from neo4j import exceptions
 from neo4j.api import BookmarkManager
 
+from condtruss.database import failures
 from condtruss.database.settings import Settings
-from condtruss.runtime.errors import ServerError, TooLargeError, UnreachableError
+from condtruss.database.waiting import Watchdog, await_commit
+from condtruss.runtime.errors import ServerError, UnreachableError
 
 Result = TypeVar("Result")
 
 _READ_RETRY_SECONDS = 5
 _WRITE_RETRY_SECONDS = 30  # long enough for a restart or a cluster's election
-_OUT_OF_MEMORY = ("MemoryPoolOutOfMemoryError", "TransactionMemoryLimit", "TransactionOutOfMemoryError")
-_LOST = (exceptions.ServiceUnavailable, exceptions.SessionExpired)
+_RETRIES_AFTER_TIMEOUT = 2  # under a short limit, a statement's first run can spend it all on planning
+_POOL: dict[str, Any] = {
+    "connection_timeout": 10,
+    # Firewalls drop idle connections in silence. An idle one is tested, for at most the time to acquire one,
+    # and one that is old enough to be at risk is replaced without that wait.
+    "liveness_check_timeout": 1,
+    "connection_acquisition_timeout": 10,
+    "max_connection_lifetime": 180,
+}
 
 
 class Connection:
@@ -26,39 +36,43 @@ class Connection:
         """`address` is given for a driver that we opened, which is also the only kind that we close."""
         self.driver = driver
         self.database = database
+        self.name = database  # also of the default database, once it has been greeted
         self.address = address
-        # Shared with the driver's execute_query, so that users' statements and ours see each other.
-        self._bookmarks: BookmarkManager | None = driver.execute_query_bookmark_manager
+        self.why_unreachable: Callable[[], str | None] = lambda: None  # for a server that we can look at
+        self._bookmarks: BookmarkManager | None = None
         self._closed = False
 
     @classmethod
     def open(cls, settings: Settings) -> "Connection":
         auth = None if settings.password is None else (settings.username, settings.password)
         try:
-            driver = neo4j.GraphDatabase.driver(
-                settings.uri, auth=auth, connection_timeout=10, telemetry_disabled=True
-            )
+            driver = neo4j.GraphDatabase.driver(settings.uri, auth=auth, telemetry_disabled=True, **_POOL)
         except (exceptions.ConfigurationError, ValueError) as error:
             raise ServerError(f"Cannot use the address {settings.uri}: {error}") from error
         return cls(driver, settings.database, address=settings.uri)
 
-    def stop_chaining(self) -> None:
-        """The local server needs no bookmarks, and after an offline import they point into its future."""
-        self._bookmarks = None
-
-    def note_new_store(self) -> None:
-        """Rid the driver of its bookmarks into the store that an offline import has replaced."""
-        users = self.driver.execute_query_bookmark_manager
-        users.update_bookmarks(users.get_bookmarks(), self.last_commit())
-
-    def verify(self) -> None:
-        """Fail at once, without retries, if the server is down or refuses us."""
+    def greet(self) -> None:
+        """Learn whether the server may be part of a cluster. Fail at once if it is down or refuses us."""
         try:
-            with self._translated_errors(), self.session(neo4j.READ_ACCESS) as session:
-                session.run("RETURN 1").consume()
+            with self._translated_errors():
+                edition, self.name = self._attempts(self._in_session(neo4j.READ_ACCESS, _introduction), 0)
         except ServerError:
             self.close()
             raise
+        # A lone server shows each commit at once, and bookmarks could only point past a restored backup.
+        if edition != "community":
+            self.chain_by_bookmarks()
+
+    def chain_by_bookmarks(self) -> None:
+        """Have each transaction wait for our earlier ones, and for those of the driver's `execute_query`."""
+        self._bookmarks = self.driver.execute_query_bookmark_manager
+
+    def note_new_store(self) -> None:
+        """Rid the driver of its bookmarks into a store that an import or a backup has replaced."""
+        with self._session(neo4j.READ_ACCESS, None) as session:
+            now = _last_commit(session)
+        shared = self.driver.execute_query_bookmark_manager
+        shared.update_bookmarks(shared.get_bookmarks(), now)
 
     def close(self) -> None:
         self._closed = True
@@ -66,87 +80,130 @@ class Connection:
             self.driver.close()
 
     def session(self, access: str) -> neo4j.Session:
+        return self._session(access, self._bookmarks)
+
+    def read(self, statement: str, /, **parameters: Any) -> list[neo4j.Record]:
+        return self._reading(lambda session: list(session.run(statement, parameters)))
+
+    def write(self, statement: str, /, **parameters: Any) -> list[neo4j.Record]:
+        """Run one statement that is safe to run twice."""
+
+        def attempt(tag: dict[str, str]) -> list[neo4j.Record]:
+            with self.session(neo4j.WRITE_ACCESS) as session:
+                return list(session.run(neo4j.Query(statement, tag), parameters))
+
+        return self._writing(attempt)
+
+    def transact(self, access: str, work: Callable[[neo4j.Transaction], Result], **metadata: str) -> Result:
+        """Run work in one transaction. After a lost commit it runs again, so it must allow for that."""
+
+        def read(session: neo4j.Session) -> Result:
+            with session.begin_transaction(metadata=dict(metadata)) as transaction:
+                return work(transaction)
+
+        def write(tag: dict[str, str]) -> Result:
+            with ExitStack() as opened:
+                session = opened.enter_context(self.session(access))
+                result = work(opened.enter_context(session.begin_transaction(metadata={**metadata, **tag})))
+                await_commit(opened.pop_all().close)
+            return result
+
+        return self._reading(read) if access == neo4j.READ_ACCESS else self._writing(write)
+
+    def persist(self, action: Callable[[], Result]) -> Result:
+        """Do something that opens its own session, with a write's retries and errors."""
+        with self._translated_errors():
+            return self._attempts(action, _WRITE_RETRY_SECONDS)
+
+    def last_commit(self) -> frozenset[str]:
+        """A mark that stays equal only while nobody commits anything to the database."""
+        return self._reading(_last_commit)
+
+    def watchdog(self, patience: float | None = None) -> Watchdog:
+        def ask(statement: str, /, **parameters: Any) -> list[neo4j.Record]:
+            # Sent as a write, so that a cluster routes it to the member where our writes run.
+            with self._session(neo4j.WRITE_ACCESS, None) as session:
+                return list(session.run(statement, parameters))
+
+        return Watchdog(ask, patience)
+
+    def _session(self, access: str, bookmarks: BookmarkManager | None) -> neo4j.Session:
         if self._closed:
             raise ServerError("This connection is closed: call condtruss.connect() again.")
         return self.driver.session(
             database=self.database,
             default_access_mode=access,
-            bookmark_manager=self._bookmarks,
+            bookmark_manager=bookmarks,
             notifications_min_severity="OFF",
             fetch_size=-1,
         )
 
-    def read(self, statement: str, /, **parameters: Any) -> list[neo4j.Record]:
-        return self._run_alone(neo4j.READ_ACCESS, statement, parameters)
+    def _in_session(self, access: str, work: Callable[[neo4j.Session], Result]) -> Callable[[], Result]:
+        def attempt() -> Result:
+            with self.session(access) as session:
+                return work(session)
 
-    def write(self, statement: str, /, **parameters: Any) -> list[neo4j.Record]:
-        """Run one statement that is safe to run twice."""
-        return self._run_alone(neo4j.WRITE_ACCESS, statement, parameters)
+        return attempt
 
-    def transact(self, access: str, work: Callable[[neo4j.Transaction], Result], **metadata: str) -> Result:
-        """Run work in one transaction. After a lost commit it runs again, so it must allow for that."""
-
-        def attempt(session: neo4j.Session) -> Result:
-            with session.begin_transaction(metadata=dict(metadata)) as transaction:
-                return work(transaction)
-
-        return self._retried(access, attempt)
-
-    def last_commit(self) -> frozenset[str]:
-        """A mark that stays equal only while nobody commits anything to the database."""
-
-        def attempt(session: neo4j.Session) -> frozenset[str]:
-            session.run("MATCH (n) RETURN count(n)").consume()
-            return session.last_bookmarks().raw_values
-
-        return self._retried(neo4j.READ_ACCESS, attempt)
-
-    def _run_alone(self, access: str, statement: str, parameters: dict[str, Any]) -> list[neo4j.Record]:
-        return self._retried(access, lambda session: list(session.run(statement, parameters)))
-
-    def _retried(self, access: str, attempt: Callable[[neo4j.Session], Result]) -> Result:
-        # The driver's own loop repeats out-of-memory errors in vain, and gives up on a lost commit.
-        patience = _READ_RETRY_SECONDS if access == neo4j.READ_ACCESS else _WRITE_RETRY_SECONDS
-        deadline, pause = None, 0.01
+    def _reading(self, work: Callable[[neo4j.Session], Result]) -> Result:
         with self._translated_errors():
-            while True:
-                try:
-                    with self.session(access) as session:
-                        return attempt(session)
-                except (exceptions.Neo4jError, exceptions.DriverError) as error:
-                    deadline = deadline or time.monotonic() + patience
-                    passing = isinstance(error, _LOST) or error.is_retryable()
-                    if not passing or _is_out_of_memory(error) or time.monotonic() > deadline:
-                        raise
-                time.sleep(pause * random.uniform(0.5, 1.5))
-                pause = min(2 * pause, 1)
+            return self._attempts(self._in_session(neo4j.READ_ACCESS, work), _READ_RETRY_SECONDS)
+
+    def _writing(self, attempt: Callable[[dict[str, str]], Result]) -> Result:
+        """Retry a write, which gives its transaction the metadata that it is passed."""
+        watchdog, tries = self.watchdog(), count()
+
+        def watched() -> Result:
+            if next(tries):
+                watchdog.end_transactions()
+            with watchdog.watching():
+                return attempt(watchdog.metadata)
+
+        return self.persist(watched)
+
+    def _attempts(self, attempt: Callable[[], Result], patience: float) -> Result:
+        # The driver's own loop repeats out-of-memory errors in vain, and gives up on a lost commit.
+        start, deadline, pause, timeouts, bad_bookmarks = time.monotonic(), None, 0.01, 0, 0
+        while True:
+            try:
+                if bad_bookmarks:
+                    self.note_new_store()
+                return attempt()
+            except failures.DRIVER_ERRORS as error:
+                now = time.monotonic()
+                deadline = deadline or now + patience
+                if failures.is_timed_out(error):
+                    timeouts += 1
+                    again = timeouts <= _RETRIES_AFTER_TIMEOUT and now - start < _READ_RETRY_SECONDS
+                elif failures.is_bad_bookmark(error):
+                    bad_bookmarks += 1
+                    again = bad_bookmarks == 1
+                else:
+                    passing = failures.is_lost(error) or error.is_retryable()
+                    again = passing and not failures.is_out_of_memory(error) and now < deadline
+                if not again:
+                    raise
+            time.sleep(pause * random.uniform(0.5, 1.5))
+            pause = min(2 * pause, 1)
 
     @contextmanager
     def _translated_errors(self) -> Iterator[None]:
-        server = f"Neo4j at {self.address}" if self.address else "Neo4j"
         try:
             yield
-        except exceptions.AuthError as error:
-            raise ServerError(
-                f"{server} refused the user name or password: check NEO4J_USERNAME and NEO4J_PASSWORD."
-            ) from error
-        except _LOST as error:
-            raise UnreachableError(
-                f"{server} does not answer: check that it is running and that the address is right."
-            ) from error
-        except exceptions.Neo4jError as error:
-            if _is_out_of_memory(error):
-                raise TooLargeError(
-                    f"{server} has too little transaction memory for this step: "
-                    "raise dbms.memory.transaction.total.max, or ask for less at once."
-                ) from error
-            raise ServerError(f"{server} refused: {' '.join(str(error.message).split())}") from error
-        except exceptions.DriverError as error:
-            raise ServerError(f"The connection to {server} failed: {error}") from error
+        except failures.DRIVER_ERRORS as error:
+            ours = failures.explained(error, self.address)
+            if isinstance(ours, UnreachableError) and (cause := self.why_unreachable()):
+                ours = UnreachableError(cause)
+            raise ours from error
 
 
-def _is_out_of_memory(error: Exception) -> bool:
-    # At commit the error arrives wrapped in another, and only its message tells.
-    return isinstance(error, exceptions.Neo4jError) and (
-        str(error.code).endswith(_OUT_OF_MEMORY) or "memory.transaction" in str(error.message)
+def _introduction(session: neo4j.Session) -> neo4j.Record:
+    statement = (
+        "CALL dbms.components() YIELD edition CALL db.info() YIELD name RETURN max(edition), max(name)"
     )
+    return session.run(statement).single(strict=True)
+
+
+def _last_commit(session: neo4j.Session) -> frozenset[str]:
+    session.run("MATCH (n) RETURN count(n)").consume()
+    return session.last_bookmarks().raw_values

@@ -15,3 +15,9 @@ CREATE INDEX condtruss_vertex_number IF NOT EXISTS FOR (n:TrussVertex) ON (n.bui
 
 //: condtruss_supernode
 CREATE INDEX condtruss_supernode IF NOT EXISTS FOR (n:Supernode) ON (n.build, n.id)
+
+//: indexes
+SHOW RANGE INDEXES YIELD name, state, entityType, labelsOrTypes, properties, owningConstraint
+RETURN name, state, properties, owningConstraint AS constraint,
+       CASE entityType WHEN 'NODE' THEN labelsOrTypes END AS labels,
+       CASE entityType WHEN 'RELATIONSHIP' THEN labelsOrTypes END AS types

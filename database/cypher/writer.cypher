@@ -1,12 +1,10 @@
-//: lock
-// Never committed: the uniqueness constraint alone makes a second writer wait.
-CREATE (:TrussLock {graph: $graph})
-
 //: claim
 MERGE (writer:TrussWriter {graph: $graph})
-ON CREATE SET writer.format = $format
-ON MATCH SET writer.inherited = true
-SET writer.owner = $owner, writer.steps = []
+ON CREATE SET writer.format = $format, writer.owner = $owner
+FOREACH (_ IN CASE WHEN writer.format <= $known THEN [1] ELSE [] END |
+  SET writer.inherited = coalesce(writer.owner <> $owner, true) OR coalesce(writer.inherited, false)
+  SET writer.owner = $owner, writer.steps = []
+)
 RETURN properties(writer) AS journal
 
 //: fence
@@ -14,13 +12,13 @@ RETURN properties(writer) AS journal
 MATCH (writer:TrussWriter {graph: $graph})
 SET writer.touched = true
 WITH writer WHERE writer.owner = $owner
-SET writer.steps = ([$step] + writer.steps)[..$remembered], writer += $journal
+SET writer.steps = [step IN writer.steps WHERE step >= $oldest] + $step, writer += $journal
 RETURN true AS owned
 
 //: was_committed
 MATCH (writer:TrussWriter {graph: $graph})
 SET writer.touched = true
-RETURN $step IN writer.steps AS done
+RETURN writer.owner = $owner AND $step IN writer.steps AS done
 
 //: release
 MATCH (writer:TrussWriter {graph: $graph})

@@ -1,0 +1,140 @@
+"""What the driver's errors mean: whether to try again, and the real cause in words that a user can act on."""
+
+import re
+import socket
+import ssl
+from urllib.parse import urlsplit
+
+from neo4j import exceptions
+
+from condtruss.runtime.errors import ServerError, TooLargeError, UnreachableError
+
+DRIVER_ERRORS = (exceptions.Neo4jError, exceptions.DriverError)
+OWN_LABELS = frozenset(
+    {"Supernode", "MemberBlock"}
+    | {f"Truss{kind}" for kind in ("Graph", "Index", "Vertex", "Answer", "Job", "Writer", "Lock")}
+)
+
+_OUT_OF_MEMORY = ("MemoryPoolOutOfMemoryError", "TransactionMemoryLimit", "TransactionOutOfMemoryError")
+_PROBE_SECONDS = 3
+
+
+def is_lost(error: BaseException) -> bool:
+    """Whether the connection broke, or none could be had in time."""
+    lost = isinstance(error, exceptions.ServiceUnavailable | exceptions.SessionExpired)
+    return lost or "failed to obtain a connection" in str(error)  # its class differs between drivers
+
+
+def is_out_of_memory(error: BaseException) -> bool:
+    # At commit the error arrives wrapped in another, and only its message tells.
+    return _code(error).endswith(_OUT_OF_MEMORY) or "memory.transaction" in _message(error)
+
+
+def is_timed_out(error: BaseException) -> bool:
+    return "TransactionTimedOut" in _code(error) or "within the specified timeout" in _message(error)
+
+
+def is_bad_bookmark(error: BaseException) -> bool:
+    """Whether the database has never reached a commit that we saw, as after it was restored from a backup."""
+    return "Bookmark" in _code(error)
+
+
+def explained(error: Exception, address: str | None) -> ServerError:
+    """Our own error for one of the driver's."""
+    server = f"Neo4j at {address}" if address else "Neo4j"
+    if isinstance(error, exceptions.AuthError):
+        return ServerError(
+            f"{server} refused the user name or password: check NEO4J_USERNAME and NEO4J_PASSWORD."
+        )
+    if is_lost(error):
+        if fault := _encryption_fault(error, address):
+            return ServerError(f"{server} {fault}")
+        return UnreachableError(
+            f"{server} does not answer: check that it is running and that the address is right."
+        )
+    if is_out_of_memory(error):
+        return TooLargeError(
+            f"{server} has too little transaction memory for this step: "
+            "raise dbms.memory.transaction.total.max, or ask for less at once."
+        )
+    if is_timed_out(error):
+        return TooLargeError(
+            f"{server} allows too little time for this step: "
+            "raise db.transaction.timeout, or ask for less at once."
+        )
+    if not isinstance(error, exceptions.Neo4jError):
+        return ServerError(f"The connection to {server} failed: {error}")
+    message = " ".join(_message(error).split())
+    label = re.search(r"label `([^`]+)`", message)
+    if "Constraint" in _code(error) and label and label[1] in OWN_LABELS:
+        return ServerError(
+            f"A constraint of yours on the label {label[1]!r}, which condtruss uses itself, is in the way "
+            f"({message}): find it with SHOW CONSTRAINTS, and drop it."
+        )
+    if "Constraint" in _code(error):
+        return ServerError(f"{server} refused, because of a constraint: {message}")
+    return ServerError(f"{server} refused: {message}")
+
+
+def _code(error: BaseException) -> str:
+    return str(error.code) if isinstance(error, exceptions.Neo4jError) else ""
+
+
+def _message(error: BaseException) -> str:
+    return str(error.message) if isinstance(error, exceptions.Neo4jError) else ""
+
+
+def _encryption_fault(error: BaseException, address: str | None) -> str | None:
+    """The end of a sentence about the server, if TLS is why it cannot be reached."""
+    cause: OSError | None = _tls_error_behind(error)
+    if address and not cause:  # a routing driver hides the cause, so shake hands with the server ourselves
+        scheme = urlsplit(address).scheme
+        cause = _handshake(address, verify=scheme.endswith("+s"))
+        if cause is None and "+" not in scheme:
+            return f"accepts only encrypted connections: begin the address with {scheme}+s://."
+        if "+" not in scheme:
+            return None
+    if isinstance(cause, ssl.SSLCertVerificationError):
+        return (
+            f"has a certificate that is not trusted ({cause.verify_message}). Name its authority's "
+            "certificate in SSL_CERT_FILE or, to accept it unchecked, use the scheme neo4j+ssc or bolt+ssc."
+        )
+    if isinstance(cause, ssl.SSLError | ConnectionResetError) and address and _speaks_plain_bolt(address):
+        return "does not offer encryption: turn on TLS there, or leave +s or +ssc out of the address."
+    return None
+
+
+def _tls_error_behind(error: BaseException | None) -> ssl.SSLError | None:
+    if error is None or isinstance(error, ssl.SSLError):
+        return error
+    inner = error.exceptions if isinstance(error, BaseExceptionGroup) else ()
+    return next(filter(None, map(_tls_error_behind, [*inner, error.__cause__])), None)
+
+
+def _connected(address: str) -> socket.socket:
+    parts = urlsplit(address)
+    return socket.create_connection((parts.hostname, parts.port or 7687), _PROBE_SECONDS)
+
+
+def _handshake(address: str, *, verify: bool) -> OSError | None:
+    """What goes wrong in a TLS handshake with the server. Nothing else is sent."""
+    context = ssl.create_default_context()
+    if not verify:
+        context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
+    try:
+        with (
+            _connected(address) as plain,
+            context.wrap_socket(plain, server_hostname=urlsplit(address).hostname),
+        ):
+            return None
+    except OSError as error:
+        return error
+
+
+def _speaks_plain_bolt(address: str) -> bool:
+    try:
+        with _connected(address) as plain:
+            plain.sendall(bytes.fromhex("6060b017 00000405") + bytes(12))  # offers version 5.4 alone
+            return plain.recv(4) == bytes.fromhex("00000405")
+    except OSError:
+        return False
