@@ -14,6 +14,7 @@ from condtruss.database.raw.attaching import attach, describe_attached
 from condtruss.database.raw.catalog import checked_label, graph_names
 from condtruss.database.settings import Settings, configured_settings
 from condtruss.database.statements import checked_name
+from condtruss.database.writer import has_unfinished_work
 from condtruss.graph import Graph
 from condtruss.index.lifecycle.recovery import maintaining
 from condtruss.index.store.cache import Cache
@@ -30,10 +31,11 @@ class Database:
         self._local = local
         self._cache = Cache()
         if local:
-            connection.stop_chaining()
+            connection.why_unreachable = local.why_unreachable
 
     @property
     def driver(self) -> neo4j.Driver:
+        """The `neo4j.Driver`, for statements of your own."""
         return self._connection.driver
 
     def load(
@@ -46,10 +48,31 @@ class Database:
         build: bool = False,
         **options: Unpack[ReadOptions],
     ) -> Graph:
-        """Store a file, DataFrame, NetworkX graph or sparse matrix as (:name {id})-[:LINKS_TO]->(:name).
+        """Store a graph as (:name {id})-[:LINKS_TO]->(:name). If anything fails, the earlier one stays whole.
 
-        The name defaults to the file's. The options are those of `read_edges`. What was guessed and counted
-        is in the returned graph's `load_report`. If anything fails, the earlier graph stays whole.
+        Args:
+            data: A file, DataFrame, NetworkX graph, or anything else that `read_edges` takes.
+            name: The graph's name, which is also its nodes' label. By default, the file's.
+            replace: Replace a graph of that name. Its nodes' other labels and relationships, and its saved
+                answers, pass to the new nodes with the same ids.
+            append: Add to a graph of that name, passing over rows that it has already.
+            build: Also build its index.
+            **options: Those of `read_edges`. With `repeats="keep"`, equal rows are each stored.
+
+        Returns:
+            The graph. Its `load_report` says what was guessed, counted, passed over or lost in a replace.
+
+        Raises:
+            InputError: The data cannot be read, or the name is taken or cannot be a label.
+            BusyError: Another process is writing this graph.
+            ServerError: The database is down or refuses, as for a constraint.
+
+        Examples:
+            >>> import condtruss, pandas as pd
+            >>> transfers = pd.DataFrame({"from": list("aab"), "to": list("bba"), "amount": [5, 5, 9]})
+            >>> graph = condtruss.connect().load(transfers, "transfers", replace=True, repeats="keep")
+            >>> graph.status().relationships
+            3
         """
         from condtruss.loader.reading import read_edge_list
         from condtruss.loader.writing import offline_import, transactions
@@ -57,15 +80,16 @@ class Database:
         name = checked_label(_name_of(data) if name is None else name, "graph name")
         if replace and append:
             raise InputError("Choose replace or append, not both.")
-        transactions.load_target(self._connection, name, replace=replace, append=append)  # before a long read
-        edge_list = read_edge_list(data, **options)
-        imported = self._local is not None and offline_import.try_import(
-            self._connection, self._local, name, edge_list
-        )
-        with maintaining(self._connection, name) as writer:
+        connection, mode = self._connection, {"replace": replace, "append": append}
+        if not has_unfinished_work(connection, name):  # else clearing it up may change the verdict
+            transactions.load_target(connection, name, **mode)  # before a long read
+        edge_list = read_edge_list(data, not append, **options)
+        lines, keep = edge_list.report.lines(), options.get("repeats") == "keep"
+        imported = self._local and offline_import.try_import(connection, self._local, name, edge_list)
+        with maintaining(connection, name, stuck_load="discard" if replace else "raise") as writer:
             if not imported:
-                transactions.load(writer, edge_list, replace=replace, append=append)
-        graph = Graph(self._connection, self._cache, name, edge_list.report.lines())
+                lines += transactions.load(writer, edge_list, keep_repeats=keep, **mode)
+        graph = Graph(connection, self._cache, name, lines)
         if build:
             graph.build()
         return graph
@@ -78,16 +102,53 @@ class Database:
         return Graph(self._connection, self._cache, graph.name)
 
     def graph(self, name: str) -> Graph:
-        """A graph that was loaded or attached before."""
+        """Open a graph that was loaded or attached before.
+
+        Args:
+            name: Its name.
+
+        Returns:
+            The graph.
+
+        Raises:
+            NotFoundError: There is none of that name.
+
+        Examples:
+            >>> import condtruss, pandas as pd
+            >>> db = condtruss.connect()
+            >>> _ = db.load(pd.DataFrame({"source": [1, 2], "target": [2, 1]}), "pair", replace=True)
+            >>> db.graph("pair")
+            <condtruss graph 'pair'>
+        """
         describe(self._connection, checked_name(name, "graph name"))
         return Graph(self._connection, self._cache, name)
 
     def graphs(self) -> list[str]:
-        """The names of all graphs."""
+        """List the graphs in the database.
+
+        Returns:
+            Their names, sorted.
+
+        Raises:
+            ServerError: The database is down or refuses.
+
+        Examples:
+            >>> import condtruss, pandas as pd
+            >>> db = condtruss.connect()
+            >>> _ = db.load(pd.DataFrame({"source": [1, 2], "target": [2, 1]}), "pair", replace=True)
+            >>> "pair" in db.graphs()
+            True
+        """
         return graph_names(self._connection)
 
     def close(self) -> None:
-        """Close the driver, unless it was passed in. The local server stays up."""
+        """Close the driver, unless it was passed in. The local server stays up.
+
+        Examples:
+            >>> import condtruss
+            >>> db = condtruss.connect()
+            >>> db.close()  # which a `with` block does too
+        """
         self._cache.forget()
         self._connection.close()
 
@@ -109,10 +170,27 @@ def connect(
     database: str | None = None,
     env_file: str | os.PathLike[str] | None = None,
 ) -> Database:
-    """Open a database: by a URI, a `neo4j.Driver`, a `py2neo.Graph`, an env file or NEO4J_URI.
+    """Open a database. With no address given, use the local server, which is set up and started if need be.
 
-    With none of them, use the local server, which is set up and started if need be. Settings that are
-    not given come from the env file, then from NEO4J_USERNAME, NEO4J_PASSWORD and NEO4J_DATABASE.
+    Args:
+        uri: An address such as neo4j://HOST:7687, a `neo4j.Driver` or a `py2neo.Graph`. By default NEO4J_URI.
+        username: By default NEO4J_USERNAME, or else "neo4j".
+        password: By default NEO4J_PASSWORD.
+        database: By default NEO4J_DATABASE, or else the server's default database.
+        env_file: A file of those variables, such as Aura's credentials. It goes before the environment.
+
+    Returns:
+        The database, which is also a context manager that closes it.
+
+    Raises:
+        InputError: The address or the file is wrong.
+        ServerError: The server is down, cannot be trusted, refuses the password, or cannot be set up.
+
+    Examples:
+        >>> import condtruss
+        >>> with condtruss.connect() as db:
+        ...     db.driver.execute_query("RETURN 1 + 1 AS two").records
+        [<Record two=2>]
     """
     local = None
     if isinstance(uri, neo4j.Driver):
@@ -129,7 +207,7 @@ def connect(
             local = LocalServer()
             settings = local.start()
         connection = Connection.open(settings)
-    connection.verify()
+    connection.greet()
     return Database(connection, local)
 
 

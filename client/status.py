@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from condtruss.database.connection import Connection
 from condtruss.database.raw.lookup import raw_counts
 from condtruss.index.lifecycle.report import index_counts
-from condtruss.index.store.record import describe, is_stale
+from condtruss.index.store.record import describe, is_stale, remember_stale
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,8 @@ def status_of(connection: Connection, name: str, *, verify: bool) -> Status:
         reading = read_settled(connection, graph)
         matches = reading.settled and reading.fingerprint == index.fingerprint
         stale = not matches or lacks_staircases(connection, graph, index)
+        if stale and (not matches or index.has_staircases):  # else a writer may still be at the staircases
+            remember_stale(connection, index)
     return Status(
         graph.name,
         graph.label,

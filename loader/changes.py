@@ -1,13 +1,18 @@
-"""The arcs that an update adds or removes, in whichever form they are given."""
+"""The rows that an update adds or removes, in whichever form they are given."""
 
 import pandas as pd
 
-from condtruss.loader.reading import read_edges
+from condtruss.loader.content.read_options import Repeats, checked_options
+from condtruss.loader.edges.edge_list import EdgeList, ReadReport
+from condtruss.loader.reading import read_edge_list
 from condtruss.runtime.errors import InputError
 
 
-def edges_of(data: object) -> pd.DataFrame:
-    """From pairs, anything that `read_edges` takes, or None."""
+def read_change(data: object, repeats: Repeats = "merge") -> EdgeList:
+    """Read a list of pairs, anything that `read_edges` takes, or None. What was read before passes."""
+    checked_options({"repeats": repeats})
+    if isinstance(data, EdgeList):
+        return data
     if data is None or (isinstance(data, pd.DataFrame) and data.empty):
         data = []
     if isinstance(data, list | tuple | set):
@@ -15,5 +20,5 @@ def edges_of(data: object) -> pd.DataFrame:
             raise InputError("A list of arcs must hold (source, target) pairs.")
         data = pd.DataFrame(list(data), columns=["source", "target"], dtype=object)
         if data.empty:
-            return data
-    return read_edges(data)
+            return EdgeList(data, pd.DataFrame({"id": []}), ReadReport())
+    return read_edge_list(data, False, repeats=repeats)

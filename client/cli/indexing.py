@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from condtruss.cli.options import Format, GraphName, Html, Memory, Scheduler, Threads
+from condtruss.cli.options import Format, GraphName, Html, Memory, Repeats, Scheduler, Threads
 from condtruss.cli.output import Output
 from condtruss.runtime.errors import InputError
-from condtruss.runtime.terminal import note, printable
+from condtruss.runtime.terminal import counted, note, printable
 
 if TYPE_CHECKING:
     from condtruss import Database
@@ -26,7 +26,7 @@ def attach(
 ) -> None:
     """Name a graph that is already in the database, so that it can be indexed."""
     state = db.attach(name, label=label, type=type, key=key).status()
-    print(printable(f"Attached {name!r}, with {state.nodes:,} nodes."))
+    print(printable(f"Attached {name!r}, with {counted(state.nodes, 'node')}."))
     note(f"Next: condtruss build {shlex.quote(name)}")
 
 
@@ -69,20 +69,36 @@ def update(
     name: GraphName,
     add: Annotated[str | None, typer.Option(help="A file of arcs to add.", metavar="FILE")] = None,
     remove: Annotated[str | None, typer.Option(help="A file of arcs to remove.", metavar="FILE")] = None,
+    add_arc: Annotated[
+        tuple[str, str] | None, typer.Option(help="One arc to add.", metavar="SOURCE TARGET")
+    ] = None,
+    remove_arc: Annotated[
+        tuple[str, str] | None, typer.Option(help="One arc to remove.", metavar="SOURCE TARGET")
+    ] = None,
+    repeats: Repeats = "merge",
+    threads: Threads = None,
+    memory: Memory = None,
     format: Format = "table",
 ) -> None:
     """Add and remove arcs, in the graph and its index together."""
-    from condtruss.loader.reading import read_edge_list
+    from condtruss.loader.changes import read_change
 
-    if add is None and remove is None:
-        raise InputError("Give --add FILE, --remove FILE or both.")
-    graph, frames = db.graph(name), {}
-    for option, file in (("add", add), ("remove", remove)):
-        if file is not None:
-            edge_list = read_edge_list(file)
-            frames[option] = edge_list.edges
-            note(f"--{option}: {' '.join(edge_list.report.lines())}")
-    _show_report(graph.update(**frames), format)
+    def rows(option: str, file: str | None, arc: tuple[str, str] | None) -> object:
+        if file is None:
+            return [arc] if arc else None
+        if arc:
+            raise InputError(f"Give --{option} or --{option}-arc, not both.")
+        edge_list = read_change(file, repeats)
+        note(f"--{option}: {' '.join(edge_list.report.lines())}")
+        return edge_list
+
+    if add is None and remove is None and not (add_arc or remove_arc):
+        raise InputError(
+            "Give --add FILE, --remove FILE, --add-arc SOURCE TARGET or --remove-arc SOURCE TARGET."
+        )
+    graph, added, removed = db.graph(name), rows("add", add, add_arc), rows("remove", remove, remove_arc)
+    report = graph.update(add=added, remove=removed, repeats=repeats, threads=threads, memory=memory)
+    _show_report(report, format)
 
 
 def status(
@@ -124,7 +140,8 @@ def drop(
     graph = db.graph(name)
     state = graph.status()
     if data and not yes and not state.attached:
-        what = f"the {state.nodes:,} nodes and {state.relationships:,} relationships of {name!r}"
+        sizes = counted(state.nodes, "node"), counted(state.relationships, "relationship")
+        what = f"the {' and '.join(sizes)} of {name!r}"
         if not sys.stdin.isatty():
             raise InputError(f"This would delete {what}: add --yes to confirm.")
         typer.confirm(printable(f"Delete {what}?"), abort=True, err=True)

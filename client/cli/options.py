@@ -2,7 +2,6 @@
 
 import functools
 import inspect
-import re
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
@@ -37,9 +36,12 @@ Html = Annotated[
 
 
 def _bytes(size: str) -> int:
-    if not (found := re.fullmatch(r"(\d+(?:\.\d+)?) ?([kmgt]?)(?:i?b)?", size.lower())):
-        raise typer.BadParameter("give a size such as 512M or 8G.")
-    return int(float(found[1]) * 1024 ** " kmgt".index(found[2] or " "))
+    from condtruss.runtime.memory import size_in_bytes
+
+    try:
+        return size_in_bytes(size)
+    except condtruss.InputError:
+        raise typer.BadParameter("give a size such as 512M or 8G.") from None
 
 
 Threads = Annotated[int | None, typer.Option(help="How many threads to use.", show_default="all cores")]

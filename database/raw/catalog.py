@@ -7,7 +7,8 @@ from typing import Any
 import neo4j
 
 from condtruss.database.connection import Connection
-from condtruss.database.schema import FORMAT, OWN_LABELS, check_format
+from condtruss.database.failures import OWN_LABELS
+from condtruss.database.schema import FIRST_FORMAT, check_format
 from condtruss.database.statements import checked_name, fill, quoted, statements_of
 from condtruss.runtime.errors import InputError, NotFoundError, suggestion
 
@@ -24,8 +25,12 @@ class RawGraph:
     types: tuple[str, ...] = ("LINKS_TO",)
     key: str = "id"
     attached: bool = False
-    loads: int = 0  # so that a load makes the index stale even if it leaves every count as it was
+    loads: int = 0  # and other known changes, so that each makes the index stale even if it keeps the counts
     staircases: str | None = None  # the relationship property that holds them
+
+    @classmethod
+    def loaded(cls, name: str) -> "RawGraph":
+        return cls(name, label=name)
 
     @classmethod
     def from_properties(cls, stored: Mapping[str, Any]) -> "RawGraph":
@@ -34,7 +39,7 @@ class RawGraph:
         return cls(**{**known, "types": tuple(stored["types"])})
 
     def properties(self) -> dict[str, Any]:
-        return {**dataclasses.asdict(self), "types": list(self.types), "format": FORMAT}
+        return {**dataclasses.asdict(self), "types": list(self.types), "format": FIRST_FORMAT}
 
     def fill(self, statement: str, **more: str) -> str:
         """The statement with this graph's names, and any more, in place of its placeholders."""

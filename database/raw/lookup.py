@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 import neo4j
 
+from condtruss.database.batches import in_pages
 from condtruss.database.raw.catalog import RawGraph
 from condtruss.database.raw.ids import integer_id
 from condtruss.database.statements import statements_of
@@ -25,13 +26,20 @@ def spellings(vertices: Iterable[Key]) -> list[Key]:
 
 def raw_counts(read: Read, graph: RawGraph) -> list[int]:
     """Nodes, outgoing and incoming relationships, and loads. Takes constant time."""
-    return [*read(graph.fill(_CYPHER["counts"]))[0], graph.loads]
+    return list(read(graph.fill(_CYPHER["counts"]), graph=graph.name)[0])
 
 
-def _stored_keys(read: Read, graph: RawGraph, vertices: Iterable[Key]) -> dict[str, Key]:
-    """The keys of those vertices that exist, by their spelling."""
-    keys = read(graph.fill(_CYPHER["present"]), keys=spellings(vertices))[0]["keys"]
-    return {str(key): key for key in keys}
+def stored_keys(read: Read, graph: RawGraph, vertices: Sequence[Key]) -> list[Key]:
+    """The keys of the nodes that the vertices name."""
+    statement, keys = graph.fill(_CYPHER["present"]), []
+
+    def page(first: int, count: int) -> int:
+        if some := vertices[first : first + count]:
+            keys.extend(read(statement, keys=spellings(some))[0]["keys"])
+        return len(some)
+
+    in_pages(page, _KEYS_PER_LOOKUP)
+    return keys
 
 
 def keys_as_stored(read: Read, graph: RawGraph, vertices: Sequence[Key]) -> list[Key]:
@@ -39,9 +47,7 @@ def keys_as_stored(read: Read, graph: RawGraph, vertices: Sequence[Key]) -> list
 
     One file's ids may all be integers while another's are text, and 7 and '7' must still meet.
     """
-    stored: dict[str, Key] = {}
-    for start in range(0, len(vertices), _KEYS_PER_LOOKUP):
-        stored |= _stored_keys(read, graph, vertices[start : start + _KEYS_PER_LOOKUP])
+    stored = {str(key): key for key in stored_keys(read, graph, vertices)}
     if new := [vertex for vertex in vertices if str(vertex) not in stored]:
         example = next((row["key"] for row in read(graph.fill(_CYPHER["any_key"]))), new[0])
         stored |= {str(vertex): spellings([vertex])[0 if isinstance(example, str) else -1] for vertex in new}
@@ -50,7 +56,7 @@ def keys_as_stored(read: Read, graph: RawGraph, vertices: Sequence[Key]) -> list
 
 def known_keys(read: Read, graph: RawGraph, vertices: Sequence[Key]) -> list[Key]:
     """Each vertex's stored key. An unknown one is an error that suggests near names."""
-    stored = _stored_keys(read, graph, vertices)
+    stored = {str(key): key for key in stored_keys(read, graph, vertices)}
     for vertex in vertices:
         if str(vertex) not in stored:
             near = read(graph.fill(_CYPHER["similar"]), text=str(vertex).lower()[:200])[0]["keys"]

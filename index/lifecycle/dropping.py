@@ -1,36 +1,63 @@
-"""Removing what condtruss wrote for a graph. Interrupted, it can be run again."""
+"""Removing what condtruss wrote for a graph. One commit decides it, and any later writer completes it."""
 
 from functools import partial
 
-from condtruss.database.batches import drain
-from condtruss.database.raw.catalog import forget_graph
+import neo4j
+
+from condtruss.database import batches
+from condtruss.database.raw.catalog import find_graph, forget_graph
+from condtruss.database.raw.staged import EVERY_NODE, Labels
 from condtruss.database.statements import statements_of
 from condtruss.database.writer import Writer
-from condtruss.index.lifecycle.recovery import note_builds
-from condtruss.index.store.record import describe
+from condtruss.index.store.record import describe, with_builds
 from condtruss.index.store.staircases import erase_staircases
-from condtruss.loader.writing.staging import delete_raw_graph
-from condtruss.runtime.errors import InputError
+from condtruss.runtime.errors import InputError, TooLargeError
 
 _CYPHER = statements_of(__name__)
 
 
 def drop(writer: Writer, *, data: bool) -> None:
+    if writer.journal.get("inherited") and not find_graph(writer.connection, writer.graph):
+        return  # an interrupted drop, which this writer has just completed
     graph, index = describe(writer.connection, writer.graph)
     if data and graph.attached:
         raise InputError(
             f"The graph {graph.name!r} is attached, and condtruss deletes only data that it loaded: "
             "drop it without the data."
         )
-    if index:
-        note_builds(writer, index.build)
-        writer.commit(index.delete)
-    for name in ("unlink_answers", "delete_answers"):
-        drain(writer, _CYPHER[name], description="Deleting saved answers", graph=graph.name)
-    if data:
-        delete_raw_graph(writer, graph)
+    labels, builds = Labels(writer), with_builds(writer.journal, *([index.build] if index else []))
+
+    def take_out_of_sight(transaction: neo4j.Transaction, *, everything: bool) -> None:
+        if index:
+            index.delete(transaction)
+        if everything:
+            transaction.run(_CYPHER["delete_answers"], graph=graph.name, limit=EVERY_NODE).consume()
+        if everything and data:
+            transaction.run(labels.relabelling(labels.live, labels.retired), limit=EVERY_NODE).consume()
+
+    try:
+        dropping = "retired nodes" if data else "index"
+        writer.commit(partial(take_out_of_sight, everything=True), builds=builds, dropping=dropping)
+    except TooLargeError:
+        dropping = "nodes" if data else "index"
+        writer.commit(partial(take_out_of_sight, everything=False), builds=builds, dropping=dropping)
+    finish_drop(writer)
+
+
+def finish_drop(writer: Writer) -> None:
+    """Complete the drop that the journal names, if any. The graph's name goes last."""
+    dropping = writer.journal.get("dropping")
+    if not dropping or not (graph := find_graph(writer.connection, writer.graph)):
         return
-    if graph.staircases:
+    for name in ("unlink_answers", "delete_answers"):
+        batches.drain(writer, _CYPHER[name], description="Deleting saved answers", graph=graph.name)
+    if dropping != "index":
+        labels = Labels(writer)
+        labels.delete_nodes(labels.live if dropping == "nodes" else labels.retired)
+        labels.unconstrain(labels.live)
+    elif graph.staircases:
         erase_staircases(writer, graph)
-    if graph.attached:
-        writer.commit(partial(forget_graph, graph=graph))
+    if graph.attached or dropping != "index":
+        writer.commit(partial(forget_graph, graph=graph), dropping=None)
+    else:
+        writer.record(dropping=None)

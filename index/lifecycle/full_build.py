@@ -8,19 +8,20 @@ from typing import Any, NamedTuple, TypeAlias
 import neo4j
 
 from condtruss.database.batches import write_rows
+from condtruss.database.raw.changing import Tally
 from condtruss.database.raw.lookup import Key
 from condtruss.database.writer import Writer
+from condtruss.index.decomposition.budget import check_memory
 from condtruss.index.decomposition.decompose import decompose
 from condtruss.index.lifecycle.freshness import Reading
-from condtruss.index.lifecycle.recovery import note_builds
 from condtruss.index.lifecycle.report import Stopwatch
 from condtruss.index.store import rows
 from condtruss.index.store.contents import Contents
-from condtruss.index.store.record import IndexRecord
+from condtruss.index.store.record import IndexRecord, with_builds
 from condtruss.index.summary.tables import Layout, lay_out
+from condtruss.runtime.threads import thread_count
 
-# Changes the raw graph within the switch, and returns by how much its nodes and relationships grew.
-RawChange: TypeAlias = Callable[[neo4j.Transaction], tuple[int, int]]
+RawChange: TypeAlias = Callable[[neo4j.Transaction], Tally]  # changes the raw graph within the switch
 
 _BUILD_BITS = 34  # Neo4j's record format keeps an integer this small in one slot
 _BYTES_PER_KEY = 170  # with its number, in a list and a dictionary
@@ -30,6 +31,10 @@ class Resources(NamedTuple):
     threads: int | None = None
     memory: int | None = None
     scheduler: Any = None
+
+    def checked(self) -> "Resources":
+        """The same as plain numbers. A wrong one is refused, whether or not the work would come to use it."""
+        return Resources(thread_count(self.threads), check_memory(self.memory), self.scheduler)
 
 
 class Built(NamedTuple):
@@ -74,12 +79,12 @@ def rebuild(
         **measures(contents, layout),
     )
     with watch.phase("write"):
-        note_builds(writer, index.build, *([live.build] if live else []))
+        builds = with_builds(writer.journal, index.build, *([live.build] if live else []))
         # Visible since 0: a reader may catch the switch halfway, with this build and the last revision.
         created = rows.to_create(
             layout, layout.every_row(), payloads, contents.keys, build=index.build, since=0
         )
-        write_rows(writer, *created)
+        write_rows(writer, *created, builds=builds)
         return Built.of(switch(writer, index, raw_change), contents, layout)
 
 
@@ -102,8 +107,9 @@ def switch(writer: Writer, index: IndexRecord, raw_change: RawChange | None) -> 
     """Make the index the live one, and change the raw graph in the same transaction."""
 
     def work(transaction: neo4j.Transaction) -> IndexRecord:
-        nodes, relationships = raw_change(transaction) if raw_change else (0, 0)
-        growth = (nodes, relationships, relationships, 0)
+        tally = raw_change(transaction) if raw_change else Tally()
+        relationships = tally.relationships_created - tally.relationships_deleted
+        growth = (tally.nodes_created - tally.nodes_deleted, relationships, relationships, 0)
         counts = [count + more for count, more in zip(index.raw_counts, growth, strict=True)]
         live = dataclasses.replace(index, raw_counts=counts)
         live.save(transaction)

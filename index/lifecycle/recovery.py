@@ -1,67 +1,54 @@
 """The frame around every write: clear up after earlier writers, do the work, clear up after it.
 
-The writer's journal says what there may be to clear: a `load`, `builds` that may not be the live one,
-and whether the live one was `revised`.
+The writer's journal says what there may be to clear: a `load`, a `dropping`, `builds` that may not be the
+live one, and whether the live one was `revised`.
 """
 
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import Literal
 
 from condtruss.database.connection import Connection
-from condtruss.database.statements import statements_of
+from condtruss.database.raw.settling import StuckLoadError, settle_load, sweep_load
 from condtruss.database.writer import Writer, sole_writer
+from condtruss.index.lifecycle.dropping import finish_drop
+from condtruss.index.lifecycle.readers import await_readers
 from condtruss.index.store import rows
 from condtruss.index.store.record import find_index
-from condtruss.loader.writing.staging import finish_load
-from condtruss.runtime.errors import BusyError, CondTrussError, UnreachableError
+from condtruss.runtime.errors import CondTrussError, UnreachableError
 
-_CYPHER = statements_of(__name__)
-READER_PATIENCE_SECONDS = 10.0
+Stuck = Literal["raise", "leave", "discard"]
 
 
 @contextmanager
-def maintaining(connection: Connection, name: str) -> Iterator[Writer]:
+def maintaining(connection: Connection, name: str, *, stuck_load: Stuck = "raise") -> Iterator[Writer]:
+    """Become the graph's writer. `stuck_load` is what to do with a load that can go neither on nor back."""
     # Before anything is written: an index in a newer format must stay as it is.
     find_index(connection.read, name)
     with sole_writer(connection, name) as writer:
-        _undo_unfinished(writer)
+        _clear_unfinished(writer, stuck_load)
         try:
             yield writer
-        except (BusyError, UnreachableError):
+        except UnreachableError:
             raise
         except BaseException:
             with suppress(CondTrussError):  # the journal stays, and the next writer does this
                 writer.reread_journal()
-                _undo_unfinished(writer)
+                _clear_unfinished(writer, "raise")
                 _sweep(writer)
             raise
         _sweep(writer)
 
 
-def note_builds(writer: Writer, *builds: int) -> None:
-    """Have whichever of these is not live in the end deleted."""
-    writer.record(builds=list({*writer.journal.get("builds", []), *builds}))
-
-
-def await_readers(writer: Writer) -> bool:
-    """Wait for the queries that may have begun on an earlier revision. False if some take too long."""
-
-    def readers() -> set[str]:
-        # Sent as a write, so that a cluster routes it to the member that took our commits.
-        return set(
-            writer.connection.write(_CYPHER["readers"], graph=writer.graph, label="TrussIndex")[0]["ids"]
-        )
-
-    deadline, waiting = time.monotonic() + READER_PATIENCE_SECONDS, readers()
-    while waiting and time.monotonic() < deadline:
-        time.sleep(0.02)
-        waiting &= readers()
-    return not waiting
-
-
-def _undo_unfinished(writer: Writer) -> None:
-    finish_load(writer)
+def _clear_unfinished(writer: Writer, stuck_load: Stuck) -> None:
+    try:
+        settle_load(writer)
+    except StuckLoadError:
+        if stuck_load == "raise":
+            raise
+        if stuck_load == "discard":
+            sweep_load(writer)
+    finish_drop(writer)
     if writer.journal.get("revised") and (index := find_index(writer.connection.read, writer.graph)):
         rows.undo_unpublished(writer, index)
 
@@ -77,4 +64,5 @@ def _sweep(writer: Writer) -> None:
                 rows.delete_build(writer, build)
         if index and revised:
             rows.delete_retired(writer, index)
-    writer.close_journal()
+    if not writer.journal.get("load"):
+        writer.close_journal()

@@ -7,13 +7,27 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 from condtruss.index.store.record import IndexRecord
+from condtruss.runtime.terminal import counted
 
 Method: TypeAlias = Literal["rebuild", "recompute", "incremental", "unchanged"]
 
 
 @dataclass(frozen=True)
 class Report:
-    """The index after a build, update or refresh, and how it got there."""
+    """The index after a build, update or refresh, and how it got there.
+
+    Attributes:
+        method: "rebuild", "recompute", "incremental" or "unchanged".
+        vertices, arcs, points, supernodes, superedges: How many the index has.
+        ecr: The edge compression ratio: superedges per arc.
+        kc_max, kf_max: The highest kc, and the highest kf, of any arc.
+        added, removed: The arcs that an update or refresh brought into the index and took out of it.
+        stale: Whether the graph is known to have changed again meanwhile.
+        seconds: The time that each phase took.
+        verified: Whether the whole graph was read. If not, others may have changed it unseen.
+        nodes_created, nodes_deleted, relationships_created, relationships_deleted: By an update.
+        rows_not_stored: The rows of an update's `add` that repeated another row or a relationship.
+    """
 
     method: Method
     vertices: int
@@ -21,15 +35,32 @@ class Report:
     points: int
     supernodes: int
     superedges: int
-    ecr: float  # the edge compression ratio: superedges per arc
+    ecr: float
     kc_max: int
     kf_max: int
-    added: int  # arcs, by an update or refresh
+    added: int
     removed: int
-    stale: bool  # the graph changed again meanwhile
-    seconds: dict[str, float]  # by phase
+    stale: bool
+    seconds: dict[str, float]
+    verified: bool = False
+    nodes_created: int = 0
+    nodes_deleted: int = 0
+    relationships_created: int = 0
+    relationships_deleted: int = 0
+    rows_not_stored: int = 0
 
     def headline(self) -> str:
+        """Say in a sentence or two what was done.
+
+        Returns:
+            What the command line prints first.
+
+        Examples:
+            >>> import condtruss, pandas as pd
+            >>> ring = pd.DataFrame({"source": list("abc"), "target": list("bca")})
+            >>> condtruss.connect().load(ring, "ring", replace=True).build().headline()
+            'Built afresh: 3 arcs in 1 supernode and 0 superedges, in ... s.'
+        """
         how = {
             "rebuild": "Built afresh",
             "recompute": "Recomputed, and updated in place",
@@ -39,9 +70,22 @@ class Report:
         change = (
             f" (arcs added: {self.added:,}, removed: {self.removed:,})" if self.added or self.removed else ""
         )
+        raw = [
+            f"{verb} {counted(number, noun)}"
+            for verb, number, noun in (
+                ("created", self.relationships_created, "relationship"),
+                ("created", self.nodes_created, "node"),
+                ("deleted", self.relationships_deleted, "relationship"),
+                ("deleted", self.nodes_deleted, "node"),
+                ("passed over", self.rows_not_stored, "repeated row"),
+            )
+            if number
+        ]
         return (
-            f"{how[self.method]}{change}: {self.arcs:,} arcs in {self.supernodes:,} supernodes "
-            f"and {self.superedges:,} superedges, in {sum(self.seconds.values()):.2f} s."
+            f"{how[self.method]}{change}: {counted(self.arcs, 'arc')} "
+            f"in {counted(self.supernodes, 'supernode')} "
+            f"and {counted(self.superedges, 'superedge')}, in {sum(self.seconds.values()):.2f} s."
+            + (f" In the graph itself, {', '.join(raw)}." if raw else "")
         )
 
 

@@ -17,9 +17,10 @@ from condtruss.index.decomposition.decompose import decompose
 from condtruss.index.decomposition.frames import simple_arcs
 from condtruss.index.lifecycle.freshness import Reading, fingerprint
 from condtruss.index.lifecycle.full_build import Built, RawChange, Resources, measures, switch
-from condtruss.index.lifecycle.recovery import await_readers
+from condtruss.index.lifecycle.readers import await_readers
 from condtruss.index.lifecycle.report import Method, Stopwatch
 from condtruss.index.repair.repair import Repaired, recompute, repair
+from condtruss.index.repair.splice import locate
 from condtruss.index.store import rows
 from condtruss.index.store.contents import Contents
 from condtruss.index.store.record import IndexRecord
@@ -66,13 +67,23 @@ def difference(old: Built, reading: Reading | None, change: Change) -> Differenc
         renumbered = numbered(reading.keys)
         raw = np.sort(renumbered[reading.arcs.sources] << 32 | renumbered[reading.arcs.targets])
         arrived, gone = raw[~_among(raw, indexed)], indexed[~_among(indexed, raw)]
-    add = np.sort(packed(change.add))
+    add = np.unique(packed(change.add))
     remove = np.sort(packed([pair for pair in change.remove if pair[0] in numbers and pair[1] in numbers]))
     added = np.concatenate([arrived[~_among(arrived, remove)], add[~_among(add, indexed)]])
     removed = np.concatenate([gone[~_among(gone, add)], remove[_among(remove, indexed)]])
     return Difference(
         keys, numbers, *(simple_arcs(len(keys), ends >> 32, ends & 0xFFFFFFFF) for ends in (added, removed))
     )
+
+
+def positions(built: Built, pairs: list[tuple[Key, Key]]) -> Int64s:
+    """Where each pair is among the index's arcs, or -1."""
+    arcs = built.contents.arcs
+    ends = np.array([built.numbers.get(key, -1) for pair in pairs for key in pair], np.int32)
+    if not len(arcs.sources):
+        return np.full(len(pairs), -1)
+    at = locate(arcs, Arcs(arcs.vertex_count, ends[0::2], ends[1::2])).clip(max=len(arcs.sources) - 1)
+    return np.where((arcs.sources[at] == ends[0::2]) & (arcs.targets[at] == ends[1::2]), at, -1)
 
 
 def skylines_after(old: Built, change: Difference, resources: Resources) -> tuple[Method, Repaired] | None:

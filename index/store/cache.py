@@ -18,7 +18,7 @@ class Cache:
         self._entries: LRUCache[tuple[str, Hashable], tuple[Any, int]] = LRUCache(
             capacity, lambda entry: entry[1]
         )
-        self._revisions: dict[str, tuple[int, int]] = {}
+        self._revisions: dict[str, tuple[int, ...]] = {}
         self._lock = threading.Lock()
 
     def get(self, index: IndexRecord, name: Hashable) -> Any:
@@ -47,9 +47,11 @@ class Cache:
                 self._evict(graph)
 
     def _move_to(self, index: IndexRecord) -> None:
-        if self._revisions.get(index.graph) != (index.build, index.revision):
+        # After a backup is restored, a revision's number can come again with other contents.
+        revision = index.build, index.revision, index.fingerprint, index.layout
+        if self._revisions.get(index.graph) != revision:
             self._evict(index.graph)
-            self._revisions[index.graph] = index.build, index.revision
+            self._revisions[index.graph] = revision
 
     def _evict(self, graph: str | None) -> None:
         for key in [key for key in self._entries if graph in (None, key[0])]:

@@ -1,10 +1,11 @@
 """A stored index back in memory: its keys, arcs and skylines."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
+import neo4j
 import numpy as np
 
+from condtruss.database.batches import in_pages
 from condtruss.database.raw.lookup import Key, Read
 from condtruss.database.statements import statements_of
 from condtruss.index.arcs import Arcs, Skylines
@@ -13,6 +14,7 @@ from condtruss.index.summary.unpacking import unpack_blocks
 
 _CYPHER = statements_of(__name__)
 _KEYS_PER_STATEMENT = 20_000
+_POINTS_PER_BLOCK = 50  # fewer than is usual, so that one statement gets them all
 
 
 class Contents(NamedTuple):
@@ -22,7 +24,14 @@ class Contents(NamedTuple):
 
 
 def read_contents(read: Read, index: IndexRecord) -> Contents:
-    pages = read(_CYPHER["blocks"], build=index.build, revision=index.revision)
+    pages: list[neo4j.Record] = []
+
+    def fetch(first: int, count: int) -> int:
+        found = read(_CYPHER["blocks"], build=index.build, revision=index.revision, first=first, count=count)
+        pages.extend(found)
+        return sum(len(page["ends"]) for page in found)
+
+    in_pages(fetch, index.supernodes + index.points // _POINTS_PER_BLOCK + 1)
     sources, targets, kc, kf = sorted_rows(unpack_blocks(pages, "kc", "kf"))
     opens_arc = np.ones(len(sources) + 1, np.bool_)
     opens_arc[1:-1] = (sources[1:] != sources[:-1]) | (targets[1:] != targets[:-1])
@@ -35,12 +44,18 @@ def read_contents(read: Read, index: IndexRecord) -> Contents:
     return Contents(keys, arcs, Skylines(starts, kc, kf))
 
 
-def read_keys(read: Read, index: IndexRecord, numbers: list[int]) -> Iterator[tuple[int, Key]]:
-    for start in range(0, len(numbers), _KEYS_PER_STATEMENT):
-        batch = numbers[start : start + _KEYS_PER_STATEMENT]
-        yield from zip(
-            *read(_CYPHER["keys"], build=index.build, revision=index.revision, numbers=batch)[0], strict=True
-        )
+def read_keys(read: Read, index: IndexRecord, numbers: list[int]) -> list[tuple[int, Key]]:
+    """Those of the numbers that name a vertex, each with its key."""
+    found: list[tuple[int, Key]] = []
+
+    def fetch(first: int, count: int) -> int:
+        if some := numbers[first : first + count]:
+            [row] = read(_CYPHER["keys"], build=index.build, revision=index.revision, numbers=some)
+            found.extend(zip(*row, strict=True))
+        return len(some)
+
+    in_pages(fetch, _KEYS_PER_STATEMENT)
+    return found
 
 
 def sorted_rows(columns: list[np.ndarray]) -> list[np.ndarray]:

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import neo4j
@@ -9,9 +10,9 @@ import neo4j
 from condtruss.database.connection import Connection
 from condtruss.database.raw.catalog import RawGraph, unknown_graph
 from condtruss.database.raw.lookup import Read, raw_counts
-from condtruss.database.schema import FORMAT, check_format
+from condtruss.database.schema import FIRST_FORMAT, check_format
 from condtruss.database.statements import statements_of
-from condtruss.runtime.errors import NotFoundError
+from condtruss.runtime.errors import CondTrussError, NotFoundError
 
 _CYPHER = statements_of(__name__)
 
@@ -46,7 +47,7 @@ class IndexRecord:
         return not self.settled or raw_counts != self.raw_counts
 
     def save(self, transaction: neo4j.Transaction) -> None:
-        transaction.run(_CYPHER["save"], index={**dataclasses.asdict(self), "format": FORMAT}).consume()
+        transaction.run(_CYPHER["save"], index={**dataclasses.asdict(self), "format": FIRST_FORMAT}).consume()
 
     def delete(self, transaction: neo4j.Transaction) -> None:
         transaction.run(_CYPHER["delete"], graph=self.graph).consume()
@@ -77,5 +78,16 @@ def required(graph: RawGraph, index: IndexRecord | None) -> IndexRecord:
 
 
 def is_stale(read: Read, graph: RawGraph, index: IndexRecord) -> bool:
-    """By the constant-time counts, which miss a change that leaves them all as they were."""
+    """Whether the graph's counts differ from those stored with the index. Misses a change that keeps them."""
     return index.is_behind(raw_counts(read, graph))
+
+
+def remember_stale(connection: Connection, index: IndexRecord) -> None:
+    """Make the graph's counts differ from this index's, so that everyone sees it stale until a refresh."""
+    with suppress(CondTrussError):  # as without the right to write
+        connection.write(_CYPHER["count_change"], index=dataclasses.asdict(index))
+
+
+def with_builds(journal: Mapping[str, Any], *builds: int) -> list[int]:
+    """The journal's `builds` with these added. Clean-up deletes each one that is not the live build."""
+    return list({*journal.get("builds", []), *builds})

@@ -82,7 +82,7 @@ def delete_retired(writer: Writer, index: IndexRecord) -> None:
 
 
 def delete_build(writer: Writer, build: int) -> None:
-    for names in (["vertices"], ["links", "supernodes"]):
+    for names in (["vertices"], ["relationships", "supernodes"]):
         statements = [_CYPHER[f"delete_build_{name}"] for name in names]
         drain(writer, *statements, description="Deleting the old index", build=build)
 

@@ -7,16 +7,17 @@ from typing import Any
 import neo4j
 import numpy as np
 
-from condtruss.database.batches import BATCH_ROWS, Rows, write_rows
+from condtruss.database.batches import BATCH_ROWS, Rows, in_pages, write_rows
 from condtruss.database.connection import Connection
 from condtruss.database.raw.catalog import RawGraph, all_graphs, save_graph
+from condtruss.database.raw.lookup import Read
 from condtruss.database.statements import checked_name, statements_of
 from condtruss.database.writer import Writer
 from condtruss.index.arcs import Skylines
 from condtruss.index.store.contents import Contents
 from condtruss.index.store.record import IndexRecord
 from condtruss.runtime.arrays import Int64s
-from condtruss.runtime.errors import InputError, TooLargeError
+from condtruss.runtime.errors import InputError
 from condtruss.runtime.terminal import progress
 
 _CYPHER = statements_of(__name__)
@@ -34,7 +35,7 @@ def reserve_property(writer: Writer, graph: RawGraph, name: str | None) -> RawGr
         )
     graph = dataclasses.replace(graph, staircases=name)
     others = _other_labels(writer.connection, graph)
-    if graph.label in others or writer.connection.read(graph.fill(_CYPHER["taken"]), others=others):
+    if graph.label in others or _scan(writer.connection, graph, "taken", others=others):
         raise InputError(
             f"The property {name!r} is in use on relationships of the type {' or '.join(graph.types)}: "
             "write the staircases to another with the option `property`."
@@ -83,7 +84,7 @@ def lacks_staircases(connection: Connection, graph: RawGraph, index: IndexRecord
     """True if they were asked for and are not all there, as when a relationship was created anew."""
     if not graph.staircases:
         return False
-    return not index.has_staircases or bool(connection.read(graph.fill(_CYPHER["missing"])))
+    return not index.has_staircases or _scan(connection, graph, "missing") > 0
 
 
 def _staircases(skylines: Skylines, arcs: Int64s) -> list[list[int]]:
@@ -112,13 +113,21 @@ def _other_labels(connection: Connection, graph: RawGraph) -> list[str]:
 
 
 def _erase(writer: Writer, graph: RawGraph, *, everywhere: bool) -> None:
-    statement, others = graph.fill(_CYPHER["erase"]), _other_labels(writer.connection, graph)
-    limit = BATCH_ROWS
+    options = {"others": _other_labels(writer.connection, graph), "everywhere": everywhere}
     with progress("Erasing old staircases"):
-        while True:
-            try:
-                writer.connection.write(statement, others=others, everywhere=everywhere, limit=limit)
-                return
-            except TooLargeError:
-                if (limit := limit // 2) == 0:
-                    raise
+        _scan(writer.connection, graph, "erase", writer.connection.write, **options)
+
+
+def _scan(connection: Connection, graph: RawGraph, name: str, run: Read | None = None, **options: Any) -> int:
+    """Run a statement on all the relationships of the graph's types, and add up what it has found."""
+    statement, found = graph.fill(_CYPHER["page"] + _CYPHER[name]), 0
+
+    def page(first: int, count: int) -> int:
+        nonlocal found
+        limit = min(count, BATCH_ROWS)
+        [row] = (run or connection.read)(statement, first=first, count=count, limit=limit, **options)
+        found += row["found"]
+        return int(row["seen"])
+
+    in_pages(page, connection.read(graph.fill(_CYPHER["total"]))[0][0] + 1)
+    return found

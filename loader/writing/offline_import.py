@@ -1,5 +1,6 @@
 """A large graph into an empty local server by Neo4j's offline importer, which outruns any transaction."""
 
+import dataclasses
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -10,9 +11,10 @@ import pandas as pd
 from condtruss.database.connection import Connection
 from condtruss.database.local.server import LocalServer
 from condtruss.database.raw.catalog import RawGraph
-from condtruss.database.schema import FORMAT, OWN_PREFIX
+from condtruss.database.schema import FIRST_FORMAT, OWN_PREFIX
 from condtruss.database.statements import statements_of
 from condtruss.loader.edges.edge_list import EdgeList
+from condtruss.loader.writing.staging import end_positions
 from condtruss.runtime.errors import BusyError
 from condtruss.runtime.terminal import note
 
@@ -39,17 +41,14 @@ def try_import(connection: Connection, server: LocalServer, name: str, edge_list
         return False
 
     note("Using the offline importer, for which the local server restarts.")
-    ids = pd.Index(vertices["id"])
-    ends = {
-        f":{place}_ID": ids.get_indexer(edges[end]) for place, end in (("START", "source"), ("END", "target"))
-    }
+    ends = dict(zip((":START_ID", ":END_ID"), end_positions(edge_list), strict=True))
     with tempfile.TemporaryDirectory(dir=server.home, prefix="csv-") as folder:
         nodes, relationships = Path(folder, "nodes.csv"), Path(folder, "relationships.csv")
-        _write(nodes, _typed(vertices).assign(**{":ID": np.arange(len(ids))}))
+        _write(nodes, _typed(vertices).assign(**{":ID": np.arange(len(vertices))}))
         _write(relationships, _typed(edge_properties).assign(**ends))
         try:
             server.import_offline(
-                nodes={name: nodes, **_bookkeeping(Path(folder), name, len(ids))},
+                nodes={name: nodes, **_bookkeeping(Path(folder), name, len(vertices))},
                 relationships={"LINKS_TO": relationships},
                 still_empty=is_empty,
                 options=["--id-type=actual"],
@@ -87,10 +86,10 @@ def _write(path: Path, frame: pd.DataFrame) -> None:
 
 def _bookkeeping(folder: Path, name: str, first_id: int) -> dict[str, Path]:
     """The graph's catalog entry, and a journal that has the next writer add the constraint on its ids."""
-    graph = RawGraph(name, name, loads=1).properties()
+    graph = dataclasses.replace(RawGraph.loaded(name), loads=1).properties()
     nodes = {
         "TrussGraph": {key: value for key, value in graph.items() if key not in ("types", "staircases")},
-        "TrussWriter": {"graph": name, "format": FORMAT, "load": "sweeping"},
+        "TrussWriter": {"graph": name, "format": FIRST_FORMAT, "load": "sweeping"},
     }
     files = {label: folder / f"{label}.csv" for label in nodes}
     for number, (label, properties) in enumerate(nodes.items(), first_id):

@@ -1,120 +1,79 @@
-"""How staged nodes become a named graph, so that an interruption at any point loses nothing.
+"""An edge list as batches of rows, and those rows as staged nodes that no query sees."""
 
-The writer's journal holds the stage. Up to `staging`, finishing means deleting what was staged.
-From the next one on, the whole load is in the database and finishing means carrying on:
+from typing import Any
 
-    staging -> (retiring -> promoting | merging) -> sweeping
-"""
+import numpy as np
+import pandas as pd
 
-import hashlib
-from functools import partial
-
-import neo4j
-
-from condtruss.database.batches import drain
-from condtruss.database.raw.catalog import STAGING_PREFIXES, RawGraph, find_graph, forget_graph, save_graph
-from condtruss.database.schema import OWN_PREFIX, add_rule
+from condtruss.database.batches import Rows, in_pages, write_rows
+from condtruss.database.raw.properties import property_maps
+from condtruss.database.raw.staged import Labels
+from condtruss.database.raw.swapping import alias
 from condtruss.database.statements import statements_of
 from condtruss.database.writer import Writer
-from condtruss.runtime.errors import TooLargeError
+from condtruss.loader.edges.edge_list import EdgeList
+from condtruss.runtime.errors import BusyError
 
 _CYPHER = statements_of(__name__)
-_EVERY_NODE = 2**31 - 1
+_NODES_PER_PAGE = 500_000
 
 
-def filled(writer: Writer, statement: str, **more: str) -> str:
-    staged, retired = _side_labels(writer)
-    return RawGraph(writer.graph, writer.graph).fill(statement, staged=staged, retired=retired, **more)
+def stage(writer: Writer, edge_list: EdgeList, hidden: list[str]) -> None:
+    """Write the graph under the staged label. The edges' columns in `hidden` go under their aliases."""
+    labels, keys = Labels(writer), edge_list.vertices["id"].to_numpy()
+    vertices = vertex_rows(edge_list, keys, labels.fill(_CYPHER["vertices"]))
+    write_rows(writer, vertices, load="staging", hidden=hidden)
+
+    node_ids = _node_ids(writer, edge_list.vertices["id"])
+    sources, targets = end_positions(edge_list)
+    order = np.argsort(sources, kind="stable")  # so that a batch touches few nodes
+    properties = edge_properties(edge_list).rename(columns={name: alias(labels, name) for name in hidden})
+
+    def edge_rows(rows: slice) -> dict[str, Any]:
+        chosen = order[rows]
+        ends = node_ids[np.concatenate([sources[chosen], targets[chosen]])]
+        distinct, places = np.unique(ends, return_inverse=True)
+        return {
+            "node_ids": distinct.tolist(),
+            "sources": places[: len(chosen)].tolist(),
+            "targets": places[len(chosen) :].tolist(),
+            "properties": property_maps(properties.iloc[chosen]),
+        }
+
+    write_rows(writer, Rows(labels.fill(_CYPHER["edges"]), len(order), edge_rows, "Loading edges"))
+    if writer.connection.read(labels.fill(_CYPHER["count"]))[0][0] != len(order):
+        raise BusyError(f"Someone changed the nodes of {writer.graph!r} while they were loaded: try again.")
 
 
-def begin(writer: Writer) -> None:
-    writer.record(load="staging")
-    _constrain(writer, _side_labels(writer)[0])
+def vertex_rows(edge_list: EdgeList, keys: np.ndarray, statement: str = "") -> Rows:
+    """`keys` holds the key to store for each vertex."""
+    properties = edge_list.vertices.drop(columns="id")
+
+    def parameters(rows: slice) -> dict[str, Any]:
+        return {"ids": keys[rows].tolist(), "properties": property_maps(properties.iloc[rows])}
+
+    return Rows(statement, len(keys), parameters, "Loading vertices")
 
 
-def publish(writer: Writer, graph: RawGraph, *, merge: bool) -> None:
-    def swap(transaction: neo4j.Transaction) -> None:
-        for statement in _relabellings(writer):
-            transaction.run(statement, limit=_EVERY_NODE).consume()
-        save_graph(transaction, graph)
-
-    _constrain(writer, graph.label)
-    if merge:
-        writer.commit(partial(save_graph, graph=graph), load="merging")
-    else:
-        try:
-            writer.commit(swap, load="sweeping")
-        except TooLargeError:
-            writer.commit(partial(save_graph, graph=graph), load="retiring")
-    finish_load(writer)
+def end_positions(edge_list: EdgeList) -> list[np.ndarray]:
+    """Each edge's source, and each edge's target, as a position among the vertices."""
+    ids = pd.Index(edge_list.vertices["id"])
+    return [ids.get_indexer(edge_list.edges[end]) for end in ("source", "target")]
 
 
-def finish_load(writer: Writer) -> None:
-    """Undo or complete the load that the journal names, if any."""
-    if not writer.journal.get("load"):
-        return
-    graph = find_graph(writer.connection, writer.graph)
-    staged, retired = _side_labels(writer)
-    retire, promote = _relabellings(writer)
-    merge = [filled(writer, _CYPHER[name]) for name in ("merge_edges", "merge_vertices")]
-    for stage, statements, next_stage in (
-        ("retiring", [retire], "promoting"),
-        ("promoting", [promote], "sweeping"),
-        ("merging", merge, "sweeping"),
-    ):
-        if writer.journal["load"] == stage:
-            drain(writer, *statements, description="Finishing the load", staircases=_staircases(graph))
-            writer.record(load=next_stage)
-
-    drain(writer, filled(writer, _CYPHER["move_saved_members"]), description="Relinking saved answers")
-    for label in (staged, retired):
-        _delete_nodes(writer, label)
-    _unconstrain(writer, staged)
-    if graph:
-        _constrain(writer, graph.label)
-    else:
-        _unconstrain(writer, writer.graph)
-    writer.record(load=None)
+def edge_properties(edge_list: EdgeList) -> pd.DataFrame:
+    return edge_list.edges.drop(columns=["source", "target"])
 
 
-def delete_raw_graph(writer: Writer, graph: RawGraph) -> None:
-    """The name goes last, so that an interrupted drop can be run again."""
-    _delete_nodes(writer, graph.label)
-    _unconstrain(writer, graph.label)
-    writer.commit(partial(forget_graph, graph=graph))
+def _node_ids(writer: Writer, keys: "pd.Series[Any]") -> np.ndarray:
+    """The database's own id of each staged vertex."""
+    statement, positions = Labels(writer).fill(_CYPHER["node_ids"]), pd.Index(keys)
+    node_ids = np.full(len(keys), -1)
 
+    def page(first: int, count: int) -> int:
+        [row] = writer.connection.read(statement, first=first, count=count)
+        node_ids[positions.get_indexer(pd.Index(row["keys"]))] = row["node_ids"]
+        return len(row["keys"])
 
-def _staircases(graph: RawGraph | None) -> str:
-    return (graph and graph.staircases) or ""
-
-
-def _tag(name: str) -> str:
-    return hashlib.sha256(name.encode()).hexdigest()[:16]
-
-
-def _side_labels(writer: Writer) -> list[str]:
-    return [prefix + _tag(writer.graph) for prefix in STAGING_PREFIXES]
-
-
-def _relabellings(writer: Writer) -> list[str]:
-    staged, retired = _side_labels(writer)
-    moves = ((writer.graph, retired), (staged, writer.graph))
-    return [filled(writer, _CYPHER["relabel"], **{"from": old, "to": new}) for old, new in moves]
-
-
-def _constrain(writer: Writer, label: str) -> None:
-    statement = filled(writer, _CYPHER["unique_ids"], on=label, constraint=f"{OWN_PREFIX}id_{_tag(label)}")
-    add_rule(writer.connection, statement)
-
-
-def _unconstrain(writer: Writer, label: str) -> None:
-    writer.connection.write(
-        filled(writer, _CYPHER["drop_constraint"], constraint=f"{OWN_PREFIX}id_{_tag(label)}")
-    )
-
-
-def _delete_nodes(writer: Writer, label: str) -> None:
-    statements = [
-        filled(writer, _CYPHER[name], on=label) for name in ("delete_relationships", "delete_nodes")
-    ]
-    drain(writer, *statements, description="Deleting nodes")
+    in_pages(page, _NODES_PER_PAGE)
+    return node_ids

@@ -1,33 +1,34 @@
-"""An edge list into Neo4j: written under a staging label, and only then made the named graph."""
+"""An edge list into a named graph by transactions: as a new graph, in place of one, or added to one."""
 
-import dataclasses
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from condtruss.database.batches import Rows, write_rows
+from condtruss.database.batches import Rows
 from condtruss.database.connection import Connection
+from condtruss.database.raw import appending, swapping
 from condtruss.database.raw.catalog import RawGraph, find_graph
+from condtruss.database.raw.changing import check_columns
 from condtruss.database.raw.lookup import keys_as_stored, raw_counts
 from condtruss.database.raw.properties import property_maps
-from condtruss.database.statements import statements_of
+from condtruss.database.raw.settling import settle_load
+from condtruss.database.raw.staged import Labels
+from condtruss.database.schema import unique_properties
 from condtruss.database.writer import Writer
 from condtruss.loader.edges.edge_list import EdgeList
 from condtruss.loader.writing import staging
 from condtruss.runtime.errors import InputError
-
-_CYPHER = statements_of(__name__)
+from condtruss.runtime.terminal import counted
 
 
 def load_target(connection: Connection, name: str, *, replace: bool, append: bool) -> RawGraph:
     """The graph that a load would write to, if it may."""
     graph = find_graph(connection, name)
     if graph is None:
-        graph = RawGraph(name, label=name)
+        graph = RawGraph.loaded(name)
         if nodes := raw_counts(connection.read, graph)[0]:
             raise InputError(
-                f"{nodes:,} nodes that condtruss did not load have the label {name!r}: "
+                f"The label {name!r} is on {counted(nodes, 'node')} that condtruss did not load: "
                 "choose another name, or attach them."
             )
     elif graph.attached:
@@ -42,42 +43,47 @@ def load_target(connection: Connection, name: str, *, replace: bool, append: boo
     return graph
 
 
-def load(writer: Writer, edge_list: EdgeList, *, replace: bool, append: bool) -> None:
+def load(
+    writer: Writer, edge_list: EdgeList, *, replace: bool, append: bool, keep_repeats: bool
+) -> list[str]:
+    """Store the edge list. Returns sentences on what became of the graph that was there."""
     graph = load_target(writer.connection, writer.graph, replace=replace, append=append)
-    if graph.staircases in edge_list.edges.columns:
-        raise InputError(f"The column {graph.staircases!r} is where this graph's staircases go: rename it.")
-    merge = append and graph.loads > 0
-    keys = edge_list.vertices["id"].to_numpy()
-    if merge:
-        keys = np.array(keys_as_stored(writer.connection.read, graph, keys.tolist()), dtype=object)
-    staging.begin(writer)
-    _write(writer, edge_list, keys)
-    staging.publish(writer, dataclasses.replace(graph, loads=graph.loads + 1), merge=merge)
+    check_columns(graph, edge_list.edges)
+    if append and graph.loads:
+        lines = _append(writer, graph, edge_list, keep_repeats)
+    else:
+        lines = _replace(writer, graph, edge_list)
+    settle_load(writer)
+    return lines
 
 
-def _write(writer: Writer, edge_list: EdgeList, keys: np.ndarray) -> None:
-    """`keys` holds the key to store for each row of the vertices."""
-    ids = pd.Index(edge_list.vertices["id"])
-    sources, targets = (ids.get_indexer(edge_list.edges[end]) for end in ("source", "target"))
-    order = np.argsort(sources, kind="stable")
-    vertex_properties = edge_list.vertices.drop(columns="id")
-    edge_properties = edge_list.edges.drop(columns=["source", "target"])
+def _replace(writer: Writer, graph: RawGraph, edge_list: EdgeList) -> list[str]:
+    # The old and the new relationships are in the database side by side for a while.
+    unique = unique_properties(writer.connection, graph.types[0]) if graph.loads else set()
+    staging.stage(writer, edge_list, sorted(unique & {*staging.edge_properties(edge_list).columns}))
+    if not graph.loads:
+        Labels(writer).constrain(graph.label)  # at no cost, while the label is empty
+    swapping.swap(writer, graph, raw_counts(writer.connection.read, graph)[0] + len(edge_list.vertices))
+    return swapping.losses(writer, list(edge_list.vertices.columns)) if graph.loads else []
 
-    def vertex_rows(rows: slice) -> dict[str, Any]:
-        return {"ids": keys[rows].tolist(), "properties": property_maps(vertex_properties.iloc[rows])}
+
+def _append(writer: Writer, graph: RawGraph, edge_list: EdgeList, keep_repeats: bool) -> list[str]:
+    read = writer.connection.read
+    keys = np.array(keys_as_stored(read, graph, edge_list.vertices["id"].tolist()), dtype=object)
+    (sources, targets), properties = staging.end_positions(edge_list), staging.edge_properties(edge_list)
 
     def edge_rows(rows: slice) -> dict[str, Any]:
-        chosen = order[rows]
-        starts = np.flatnonzero(np.diff(sources[chosen], prepend=-1, append=-1))
         return {
-            "sources": keys[sources[chosen[starts[:-1]]]].tolist(),
-            "starts": starts.tolist(),
-            "targets": keys[targets[chosen]].tolist(),
-            "properties": property_maps(edge_properties.iloc[chosen]),
+            "sources": keys[sources[rows]].tolist(),
+            "targets": keys[targets[rows]].tolist(),
+            "properties": property_maps(properties.iloc[rows]),
+            "keep": keep_repeats,
+            "ignored": [graph.staircases or ""],
         }
 
-    write_rows(
-        writer,
-        Rows(staging.filled(writer, _CYPHER["vertices"]), len(keys), vertex_rows, "Loading vertices"),
-        Rows(staging.filled(writer, _CYPHER["edges"]), len(order), edge_rows, "Loading edges"),
-    )
+    before = raw_counts(read, graph)[1]
+    edges = Rows("", len(sources), edge_rows, "Loading edges")
+    columns = list(edge_list.vertices.columns.drop("id"))
+    appending.append(writer, graph, staging.vertex_rows(edge_list, keys), edges, columns)
+    known = len(sources) - (raw_counts(read, graph)[1] - before)
+    return [f"Passed over {counted(known, 'edge')} that the graph had already."] if known > 0 else []

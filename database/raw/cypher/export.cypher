@@ -1,19 +1,18 @@
-//: neighbours_by_page
+//: page
 // The driver's cost is per row, so a row holds a thousand vertices.
-MATCH (n:`<label>`)
+MATCH (n:`<label>`) WITH n SKIP $first LIMIT $count
 WITH collect(n) AS nodes
 UNWIND range(0, size(nodes) - 1, 1000) AS first
 WITH nodes[first..first + 1000] AS page
 RETURN [a IN page | a.`<key>`] AS keys,
        [a IN page | [(a)-[:`<types>`]->(b:`<label>`) WHERE $with_arcs | b.`<key>`]] AS targets
 
-//: neighbours_by_row
-// Slow, but it needs no transaction memory.
-MATCH (a:`<label>`)
-RETURN [a.`<key>`] AS keys, [[]] AS targets, true AS own
-UNION ALL
-MATCH (a:`<label>`)-[:`<types>`]->(b:`<label>`) WHERE $with_arcs
-RETURN [a.`<key>`] AS keys, [[b.`<key>`]] AS targets, false AS own
+//: hub
+MATCH (a:`<label>`) WITH a SKIP $node LIMIT 1
+RETURN a.`<key>` AS key, COLLECT {
+  MATCH (a)-[r:`<types>`]->(b:`<label>`)
+  RETURN b.`<key>` SKIP $first LIMIT $count
+} AS targets
 
 //: keyless_example
 MATCH (n:`<label>`) WHERE n.`<key>` IS NULL

@@ -3,7 +3,8 @@
 CALL () { MATCH (n:`<label>`) RETURN count(n) AS nodes }
 CALL () { MATCH (:`<label>`)-[r:`<types>`]->() RETURN count(r) AS outgoing }
 CALL () { MATCH ()-[r:`<types>`]->(:`<label>`) RETURN count(r) AS incoming }
-RETURN nodes, outgoing, incoming
+OPTIONAL MATCH (graph:TrussGraph {name: $graph})
+RETURN nodes, outgoing, incoming, graph.loads AS loads
 
 //: present
 MATCH (n:`<label>`) WHERE n.`<key>` IN $keys

@@ -1,6 +1,7 @@
 //: blocks
 MATCH (s:Supernode {build: $build}) WHERE s.id IS NOT NULL
 MATCH (s)-[members:HAS_MEMBERS]->(block) WHERE members.since <= $revision < members.until
+WITH s, block SKIP $first LIMIT $count
 WITH collect([s, block]) AS found
 UNWIND range(0, size(found) - 1, 500) AS first
 WITH found[first..first + 500] AS page

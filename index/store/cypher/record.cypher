@@ -14,3 +14,8 @@ SET index += $index, index.updated = datetime()
 //: delete
 MATCH (index:TrussIndex {graph: $graph})
 DETACH DELETE index
+
+//: count_change
+MATCH (graph:TrussGraph {name: $index.graph}), (index:TrussIndex {graph: $index.graph})
+WHERE index.revision = $index.revision AND index.fingerprint = $index.fingerprint
+SET graph.loads = graph.loads + 1

@@ -94,7 +94,7 @@ RETURN count(*)
 
 //: delete_blocks
 WITH row, endNode(row) AS block
-DELETE row, block
+DELETE row DETACH DELETE block
 RETURN count(*)
 
 //: delete_vertices
@@ -107,14 +107,14 @@ WITH v LIMIT $limit
 DETACH DELETE v
 RETURN count(*)
 
-//: delete_build_links
-// One supernode can have more links than fit in a transaction.
+//: delete_build_relationships
+// One supernode can have more relationships than fit in a transaction.
 MATCH (s:Supernode {build: $build}) WHERE s.id IS NOT NULL
 WITH s LIMIT $limit
-MATCH (s)-[link]-()
-WITH DISTINCT link LIMIT $limit
-WITH link, CASE type(link) WHEN 'HAS_MEMBERS' THEN endNode(link) END AS block
-DELETE link, block
+MATCH (s)-[r]-()
+WITH DISTINCT r LIMIT $limit
+WITH r, CASE type(r) WHEN 'HAS_MEMBERS' THEN endNode(r) END AS block
+DELETE r DETACH DELETE block
 RETURN count(*)
 
 //: delete_build_supernodes

@@ -1,10 +1,16 @@
+//: total
+MATCH ()-[r:`<types>`]->() RETURN count(r)
+
+//: page
+// Continued by `taken`, `erase` or `missing`.
+MATCH (a)-[r:`<types>`]->(b) WITH a, r, b SKIP $first LIMIT $count
+WITH a, r, b, (a:`<label>` AND b:`<label>`) AS inside
+
 //: taken
 // Inside the graph any value is in the way. Outside it, one that we would later take for a staircase of ours.
-MATCH (a)-[r:`<types>`]->(b) WHERE r.`<staircase>` IS NOT NULL
-WITH a, r, b
-WHERE (a:`<label>` AND b:`<label>`)
-   OR (r.`<staircase>` IS :: LIST<INTEGER> AND none(label IN $others WHERE label IN labels(a) AND label IN labels(b)))
-RETURN elementId(r) AS example LIMIT 1
+RETURN count(*) AS seen, count(CASE WHEN r.`<staircase>` IS NOT NULL AND (inside OR (
+  r.`<staircase>` IS :: LIST<INTEGER> AND none(label IN $others WHERE label IN labels(a) AND label IN labels(b))
+)) THEN 1 END) AS found
 
 //: write
 // Finds nodes with IN, which is one pass over the label even when the key has no index.
@@ -17,15 +23,14 @@ SET r.`<staircase>` = staircase
 
 //: erase
 // From relationships that have left the graph, or from all.
-MATCH (a)-[r:`<types>`]->(b)
-CALL (a, r, b) {
-  WITH a, r, b
+CALL (a, r, b, inside) {
+  WITH a, r, b, inside
   WHERE r.`<staircase>` IS :: LIST<INTEGER> NOT NULL
-    AND CASE WHEN a:`<label>` AND b:`<label>` THEN $everywhere OR a = b
+    AND CASE WHEN inside THEN $everywhere OR a = b
         ELSE none(label IN $others WHERE label IN labels(a) AND label IN labels(b)) END
   REMOVE r.`<staircase>`
 } IN TRANSACTIONS OF $limit ROWS
+RETURN count(*) AS seen, 0 AS found
 
 //: missing
-MATCH (a:`<label>`)-[r:`<types>`]->(b:`<label>`) WHERE a <> b AND r.`<staircase>` IS NULL
-RETURN elementId(r) AS example LIMIT 1
+RETURN count(*) AS seen, count(CASE WHEN inside AND a <> b AND r.`<staircase>` IS NULL THEN 1 END) AS found

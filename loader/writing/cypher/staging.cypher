@@ -1,55 +1,25 @@
-//: unique_ids
-CREATE CONSTRAINT `<constraint>` IF NOT EXISTS FOR (n:`<on>`) REQUIRE n.id IS UNIQUE
+//: vertices
+UNWIND range(0, size($ids) - 1) AS row
+CREATE (n:`<staged>` {id: $ids[row]})
+SET n += coalesce($properties[row], {})
 
-//: drop_constraint
-DROP CONSTRAINT `<constraint>` IF EXISTS
+//: node_ids
+MATCH (n:`<staged>`) WITH n SKIP $first LIMIT $count
+RETURN collect(n.id) AS keys, collect(id(n)) AS node_ids
 
-//: relabel
-MATCH (n:`<from>`) WITH n LIMIT $limit
-REMOVE n:`<from>` SET n:`<to>`
-RETURN count(*)
+//: edges
+// Finds each of the batch's nodes once, and without an index: creating one has the server plan all its
+// statements anew. An id could have passed to another node, but not to a staged one.
+WITH COLLECT {
+  UNWIND $node_ids AS node_id
+  MATCH (n) WHERE id(n) = node_id AND n:`<staged>`
+  RETURN n ORDER BY node_id
+} AS nodes
+WITH nodes WHERE size(nodes) = size($node_ids)
+UNWIND range(0, size($sources) - 1) AS row
+WITH nodes[$sources[row]] AS a, nodes[$targets[row]] AS b, row
+CREATE (a)-[r:LINKS_TO]->(b)
+SET r += coalesce($properties[row], {})
 
-//: merge_edges
-// Adds a staged relationship unless the graph has one with the same ends and properties.
-MATCH (n:`<staged>`) WITH n LIMIT $limit
-MATCH (n)-[new]-() WITH DISTINCT new LIMIT $limit
-WITH new, startNode(new).id AS source, endNode(new).id AS target, properties(new) AS wanted
-MERGE (a:`<label>` {id: source})
-MERGE (b:`<label>` {id: target})
-WITH new, a, b, wanted, EXISTS {
-  (a)-[old:LINKS_TO]->(b)
-  WHERE all(name IN keys(wanted) WHERE old[name] = wanted[name])
-    AND all(name IN keys(old) WHERE name IN keys(wanted) OR name = $staircases)
-} AS known
-FOREACH (_ IN CASE WHEN known THEN [] ELSE [1] END | CREATE (a)-[r:LINKS_TO]->(b) SET r = wanted)
-DELETE new
-RETURN count(*)
-
-//: merge_vertices
-MATCH (n:`<staged>`) WITH n LIMIT $limit
-WITH n WHERE NOT EXISTS { (n)--() }
-MERGE (kept:`<label>` {id: n.id})
-SET kept += properties(n)
-DELETE n
-RETURN count(*)
-
-//: move_saved_members
-MATCH (answer:TrussAnswer)-[link:INCLUDES]->(old:`<retired>`)
-WITH answer, link, old LIMIT $limit
-OPTIONAL MATCH (new:`<label>` {id: old.id})
-FOREACH (_ IN CASE WHEN new IS NULL THEN [] ELSE [1] END | CREATE (answer)-[:INCLUDES]->(new))
-DELETE link
-RETURN count(*)
-
-//: delete_relationships
-// A hub's relationships go in batches too, which DETACH DELETE cannot do.
-MATCH (n:`<on>`) WITH n LIMIT $limit
-MATCH (n)-[r]-() WITH DISTINCT r LIMIT $limit
-DELETE r
-RETURN count(*)
-
-//: delete_nodes
-MATCH (n:`<on>`) WITH n LIMIT $limit
-WITH n WHERE NOT EXISTS { (n)--() }
-DELETE n
-RETURN count(*)
+//: count
+MATCH (:`<staged>`)-[r:LINKS_TO]->() RETURN count(r)

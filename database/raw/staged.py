@@ -1,0 +1,49 @@
+"""The labels under which a graph's nodes wait while it is loaded, replaced or dropped."""
+
+import hashlib
+
+from condtruss.database.batches import drain
+from condtruss.database.raw.catalog import STAGING_PREFIXES, RawGraph
+from condtruss.database.schema import OWN_PREFIX, add_rule
+from condtruss.database.statements import statements_of
+from condtruss.database.writer import Writer
+
+_CYPHER = statements_of(__name__)
+EVERY_NODE = 2**31 - 1
+
+
+class Labels:
+    """`live` is the graph's own, `staged` marks what is on its way in, and `retired` on its way out."""
+
+    def __init__(self, writer: Writer) -> None:
+        self._writer = writer
+        self.live = writer.graph
+        self.staged, self.retired = (prefix + _tag(writer.graph) for prefix in STAGING_PREFIXES)
+        self.every = [self.live, self.staged, self.retired]
+
+    def fill(self, statement: str, **more: str) -> str:
+        """The statement with these labels, and any more names, in place of its placeholders."""
+        names = {"staged": self.staged, "retired": self.retired, **more}
+        return RawGraph.loaded(self.live).fill(statement, **names)
+
+    def relabelling(self, old: str, new: str) -> str:
+        """A statement that moves $limit nodes from one label to another."""
+        return self.fill(_CYPHER["relabel"], old=old, new=new)
+
+    def constrain(self, label: str) -> None:
+        """Make the ids under the label unique, which also indexes them."""
+        add_rule(self._writer.connection, self._about_constraint("unique_ids", label))
+
+    def unconstrain(self, label: str) -> None:
+        self._writer.connection.write(self._about_constraint("drop_constraint", label))
+
+    def delete_nodes(self, label: str) -> None:
+        statements = [self.fill(_CYPHER[name], on=label) for name in ("delete_relationships", "delete_nodes")]
+        drain(self._writer, *statements, description="Deleting nodes")
+
+    def _about_constraint(self, name: str, label: str) -> str:
+        return self.fill(_CYPHER[name], on=label, constraint=f"{OWN_PREFIX}id_{_tag(label)}")
+
+
+def _tag(name: str) -> str:
+    return hashlib.sha256(name.encode()).hexdigest()[:16]
