@@ -21,7 +21,7 @@ export NUMBA_CACHE_DIR ?= $(CURDIR)/.venv/kernels
 SHORT_SET := tests/test_dependencies.py tests/test_on_a_terminal.py tests/loader/tables tests/loader/content \
 	tests/loader/formats/test_formats.py tests/client/cli/test_cli.py tests/client/test_connect.py
 
-.PHONY: help demo develop test test-slow test-lowest lint benchmark constraints launcher
+.PHONY: help demo develop test test-slow soak test-lowest lint benchmark constraints launcher
 
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/make \1: \2/p' Makefile
@@ -37,6 +37,9 @@ test: $(FOR_DEVELOPERS) ## Run the tests, without the slow ones; ARGS goes to py
 
 test-slow: $(FOR_DEVELOPERS) ## Run the slow tests
 	$(BIN)/python -m pytest -m slow --numprocesses 2 --dist worksteal $(ARGS)
+
+soak: $(FOR_DEVELOPERS) ## Check random writes under 300 random faults; ARGS="--faults 50 --seed 2"
+	$(BIN)/python -m tests.soak $(ARGS)
 
 test-lowest: $(FOR_DEVELOPERS) $(LOWEST) ## Run a short set on the lowest versions; needs Python 3.11 or 3.12
 	PYTHONPATH="$(CURDIR)/$(LOWEST)" NUMBA_CACHE_DIR="$(NUMBA_CACHE_DIR)-lowest" TEST_PINS=constraints-lowest.txt \
