@@ -2,8 +2,11 @@
 
 import time
 from collections import Counter
+from itertools import count
 
 import condtruss
+from condtruss import BusyError
+from condtruss.database.writer import Writer
 from tests import naive
 from tests.graphs import pairs_of
 
@@ -48,6 +51,16 @@ def everything(db):
     )
 
 
+def contents(db):
+    """As `everything`, but by what nodes and relationships hold, and not by their identity."""
+
+    def described(item):
+        return sorted(getattr(item, "labels", None) or [item.type]), sorted(item.items(), key=str)
+
+    found = rows(db, "MATCH (a) OPTIONAL MATCH (a)-[r]->(b) RETURN a, r, b")
+    return sorted(repr([described(item) for item in row if item is not None]) for row in found)
+
+
 def raw_pairs(db, label):
     return sorted(rows(db, f"MATCH (a:`{label}`)-->(b:`{label}`) RETURN a.id, b.id"))
 
@@ -77,6 +90,32 @@ def assert_index_of(graph, arcs):
     for (kc, kf), truss in naive.trusses(arcs).items():
         vertex = min(naive.vertices(truss))
         assert pairs_of(graph.truss(vertex, kc, kf).edges) == naive.component(truss, [vertex])
+
+
+def fall_silent_after(monkeypatch, commits):
+    """From then on the writer can do nothing, clearing up included, as if it had been killed."""
+    made = count()
+
+    def until_then(write):
+        def write_or_not(*arguments, **journal):
+            if next(made) >= commits:
+                raise BusyError("silent")
+            return write(*arguments, **journal)
+
+        return write_or_not
+
+    for name in ("commit", "close_journal"):
+        monkeypatch.setattr(Writer, name, until_then(getattr(Writer, name)))
+
+
+def stopped_short(monkeypatch, commits, work):
+    with monkeypatch.context() as patch:
+        fall_silent_after(patch, commits)
+        try:
+            work()
+        except BusyError:
+            return True
+    return False
 
 
 def eventually(condition, seconds=120):

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.databases import Things, connect, environment, wipe
+from condtruss.database import batches
+from tests.databases import Things, connect, environment, rows, wipe
 
 
 @pytest.fixture(scope="session")
@@ -29,6 +30,32 @@ def as_a_user(db, server, tmp_path, monkeypatch):
     for name, value in environment(server).items():
         monkeypatch.setenv(name, value)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+
+
+@pytest.fixture
+def declare(db):
+    """Creates a user's "CONSTRAINT name FOR ..." or "INDEX name FOR ...", and drops it afterwards."""
+    made = []
+
+    def create(definition):
+        rows(db, f"CREATE {definition}")
+        rows(db, "CALL db.awaitIndexes()")
+        made.append(" ".join(definition.split()[:2]))
+
+    yield create
+    for name in made:
+        rows(db, f"DROP {name} IF EXISTS")
+
+
+@pytest.fixture
+def in_steps(monkeypatch):
+    """From its call on, small loads go the way of those that are too large for one transaction."""
+
+    def shrink(batch_rows=2):
+        monkeypatch.setattr(batches, "WHOLE_ROWS", 0)
+        monkeypatch.setattr(batches, "BATCH_ROWS", batch_rows)
+
+    return shrink
 
 
 @pytest.fixture

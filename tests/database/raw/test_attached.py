@@ -5,6 +5,7 @@ import pytest
 
 import condtruss
 from condtruss import CondTrussError
+from condtruss.database.schema import FORMAT
 from condtruss.index.lifecycle import freshness
 from tests import naive
 from tests.databases import assert_index_of, everything, one, rows, staircase
@@ -164,10 +165,10 @@ def test_saving_twice_leaves_one_answer_with_the_later_members(db, things):
 @pytest.mark.parametrize("label", ["TrussIndex", "TrussGraph"])
 def test_a_newer_format_is_refused_and_left_alone(db, things, label):
     graph = things.built(ARCS)
-    rows(db, f"MATCH (n:{label}) SET n.format = 2")
+    rows(db, f"MATCH (n:{label}) SET n.format = $newer", newer=FORMAT + 1)
     before = everything(db)
     for step in (lambda: graph.truss(0), graph.status, graph.build, graph.drop):
-        with pytest.raises(CondTrussError, match=r"format 2, newer .* upgrade"):
+        with pytest.raises(CondTrussError, match=rf"format {FORMAT + 1}, newer .* upgrade"):
             step()
     assert everything(db) == before
 

@@ -11,14 +11,14 @@ import pytest
 
 from condtruss import CondTrussError
 from condtruss.database import batches
-from condtruss.database.writer import Writer, sole_writer
-from condtruss.index.lifecycle import full_build, recovery
+from condtruss.database.writer import sole_writer
+from condtruss.index.lifecycle import full_build, readers
 from condtruss.queries.pasting import library_query
 from condtruss.runtime.errors import BusyError
 from tests import naive
-from tests.databases import assert_index_of, assert_no_debris, census, connect, raw_pairs, rows
+from tests.databases import assert_index_of, assert_no_debris, census, connect, raw_pairs, rows, stopped_short
 from tests.graphs import as_frame, clique, clustered, pairs_of
-from tests.proxy import losing_proxy
+from tests.relay import losing_relay
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::condtruss.StaleIndexWarning")]
 
@@ -54,28 +54,6 @@ def either_batching(request, monkeypatch):
 def both_readers(db, graph):
     in_cypher = sorted(rows(db, library_query("arcs"), graph=graph.name, **QUESTION))
     return [in_cypher, sorted(pairs_of(graph.truss(0, 1, 1).edges))]
-
-
-def fall_silent_after(monkeypatch, commits):
-    """From then on the writer can do nothing, clearing up included, as if it had been killed."""
-    commit, made = Writer.commit, count()
-
-    def commit_or_not(writer, work, **journal):
-        if next(made) >= commits:
-            raise BusyError("silent")
-        return commit(writer, work, **journal)
-
-    monkeypatch.setattr(Writer, "commit", commit_or_not)
-
-
-def stopped_short(monkeypatch, commits, work):
-    with monkeypatch.context() as patch:
-        fall_silent_after(patch, commits)
-        try:
-            work()
-        except BusyError:
-            return True
-    return False
 
 
 @pytest.mark.parametrize(
@@ -147,7 +125,7 @@ def test_readers_query_throughout_rebuilds_and_updates(db, things, server):
             return seen
 
     with ThreadPoolExecutor() as pool:
-        readers = [pool.submit(keep_reading) for _ in range(2)]
+        reading = [pool.submit(keep_reading) for _ in range(2)]
         try:
             for _ in range(4):
                 graph.update(add=ADDED, remove=REMOVED)
@@ -155,13 +133,13 @@ def test_readers_query_throughout_rebuilds_and_updates(db, things, server):
                 graph.update(add=REMOVED, remove=ADDED)
         finally:
             done.set()
-    assert {tuple(answer) for reader in readers for answer in reader.result()} == set(map(tuple, ANSWERS))
+    assert {tuple(answer) for reader in reading for answer in reader.result()} == set(map(tuple, ANSWERS))
     assert_no_debris(db, graph)
 
 
 @pytest.mark.parametrize("write", ["build", "update"])
 def test_nothing_is_deleted_under_a_slow_reader(db, things, monkeypatch, write):
-    monkeypatch.setattr(recovery, "READER_PATIENCE_SECONDS", 0.1)
+    monkeypatch.setattr(readers, "READER_PATIENCE_SECONDS", 0.1)
     arcs = clique(range(4)) | clique(range(3, 8)) | clique(range(7, 13))
     graph = things.built(arcs)
     with db.driver.session(fetch_size=1, notifications_min_severity="OFF") as session:
@@ -204,7 +182,7 @@ def test_a_writer_that_was_replaced_can_write_nothing(db):
 
 @pytest.mark.usefixtures("either_batching")
 def test_commits_whose_replies_are_lost_happen_once(db, server):
-    with losing_proxy(server.uri) as (uri, losses), connect(dataclasses.replace(server, uri=uri)) as flaky:
+    with losing_relay(server.uri) as (uri, losses), connect(dataclasses.replace(server, uri=uri)) as flaky:
         losses.active = True
         graph = flaky.load(as_frame(OLD), "g")
         graph.build()

@@ -1,11 +1,12 @@
 """Updates through a real database equal a fresh build."""
 
+import pandas as pd
 import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
-from condtruss import CondTrussError
+from condtruss import CondTrussError, StaleIndexWarning
 from condtruss.index.decomposition.decompose import decompose
 from condtruss.index.lifecycle import revision
 from condtruss.index.summary.tables import lay_out
@@ -13,6 +14,7 @@ from tests import naive
 from tests.databases import (
     assert_index_of,
     assert_no_debris,
+    connect,
     everything,
     one,
     raw_pairs,
@@ -155,3 +157,67 @@ def test_a_change_that_the_database_refuses_leaves_graph_and_index_as_they_were(
     assert everything(db) == before
     assert graph.update(add=[(1, 9), (9, 8)]).method == "incremental"
     assert_index_of(graph, clique(range(4)) | {(1, 9), (9, 8)})
+
+
+def test_removing_an_arc_that_is_not_there_deletes_no_node(db):
+    graph = db.load(as_frame({("a", "b"), ("c", "d")}), "g")
+    rows(db, "CREATE (:g {id: 'x'}), (:g {id: 'y'})")
+    graph.build()
+    report = graph.update(remove=[("x", "y"), ("a", "x"), ("c", "d")])
+    assert (report.removed, report.nodes_deleted) == (1, 2)
+    assert sorted(rows(db, "MATCH (n:g) RETURN n.id")) == [("a",), ("b",), ("x",), ("y",)]
+
+
+def test_every_row_is_stored_or_counted(db, things):
+    graph = things.built(clique("abc"))
+    graph.write_skylines()
+    transfers = pd.DataFrame({"source": list("aaaa"), "target": list("dddb"), "amount": [5, 7, 7, 9]})
+
+    def counts(**change):
+        report = graph.update(**change)
+        relationships = (report.relationships_created, report.relationships_deleted)
+        return report.added, report.removed, *relationships, report.nodes_created, report.rows_not_stored
+
+    assert counts(add=transfers) == (1, 0, 3, 0, 1, 1)
+    assert counts(add=transfers) == (0, 0, 0, 0, 0, 4)
+    assert counts(add=[("a", "d"), ("a", "b")]) == (0, 0, 0, 0, 0, 2)
+    assert counts(add=transfers, repeats="keep") == (0, 0, 4, 0, 0, 0)
+    to_d = "MATCH (:Thing {id: 'a'})-[r]->(:Thing {id: 'd'}) RETURN r.amount, r.truss ORDER BY r.amount"
+    assert rows(db, to_d) == [(amount, [0]) for amount in (5, 5, 7, 7, 7)]
+    assert counts(remove=[("a", "d")]) == (0, 1, 0, 5, 0, 0)
+    assert not graph.status(verify=True).stale
+
+
+def test_a_change_that_verifying_found_is_remembered(db, things, server):
+    graph = things.built(clique("abcd") | {("d", "e")})
+    assert not graph.truss("a").stale
+    things.unlink([("d", "e")])
+    things.link([("a", "e")])
+    unknowing = graph.update(add=[("b", "f")])
+    assert (unknowing.stale, unknowing.verified) == (False, False)
+    assert graph.status(verify=True).stale
+    with connect(server) as other, pytest.warns(StaleIndexWarning):
+        assert [same.truss("a").stale for same in (graph, other.graph("things"))] == [True, True]
+    assert rows(db, graph.cypher("status"))[0][0] is True
+    knowing = graph.update(add=[("b", "g")])
+    assert (knowing.stale, knowing.verified) == (False, True)
+    assert_index_of(graph, clique("abcd") | {("a", "e"), ("b", "f"), ("b", "g")})
+
+
+@pytest.mark.parametrize("change", [{"add": [("d", "e")]}, {"remove": [("a", "e")]}])
+def test_an_update_that_meets_an_unseen_change_reads_the_graph(db, things, change):
+    graph = things.built(clique("abcd") | {("d", "e")})
+    things.unlink([("d", "e")])
+    things.link([("a", "e")])
+    assert graph.update(**change, threads=1, memory="1G").verified
+    assert_index_of(graph, set(raw_pairs(db, "Thing")))
+    assert not graph.status().stale
+
+
+def test_one_arc_on_the_command_line(db, things, command):
+    things.built(clique([1, 2, 3]))
+    printed = command(
+        "update", "things", "--add-arc", 1, "x y", "--remove-arc", 2, 3, "--memory", "1G"
+    ).stdout
+    assert "created 1 relationship, created 1 node, deleted 1 relationship." in printed
+    assert set(things.staircases()) == clique([1, 2, 3]) - {(2, 3)} | {(1, "x y")}

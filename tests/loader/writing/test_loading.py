@@ -97,11 +97,12 @@ def test_a_load_that_is_interrupted_or_unreadable_changes_nothing(db, monkeypatc
 
     def interrupted(writer, statement, **parameters):
         result = run(writer, statement, **parameters)
-        if "starts" in parameters:
+        if "targets" in parameters:
             raise KeyboardInterrupt
         return result
 
     monkeypatch.setattr(batches, "BATCH_ROWS", 3)  # so that it stops among the edges
+    monkeypatch.setattr(batches, "WHOLE_ROWS", 3)
     monkeypatch.setattr(Writer, "run", interrupted)
     with pytest.raises(KeyboardInterrupt):
         db.load(as_frame(NEW), "g", **{mode: True})
