@@ -6,7 +6,7 @@ import socket
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import neo4j
 
@@ -20,9 +20,15 @@ _EXTENSIONS_PER_LEASE = 4
 
 # What the queue itself reads or sets on a job, whatever its task.
 QUEUE_FIELDS = (
-    *("id", "created", "format", "status", "result", "error", "warning"),
+    *("id", "created", "format", "status", "result", "explanation", "error", "warning"),
     *("started", "finished", "worker", "attempts", "claim", "held_until"),
 )
+
+
+class Outcome(NamedTuple):
+    result: str | None = None  # one line
+    answer: str | None = None  # the name that it was saved under
+    explanation: list[str] | None = None
 
 
 class Job:
@@ -49,11 +55,11 @@ class Job:
         finally:
             done.set()
 
-    def finish(self, result: str, answer: str | None, warning: str | None = None) -> None:
-        self._write("finish", result=result, answer=answer, error=None, warning=warning)
+    def finish(self, outcome: Outcome, warning: str | None = None) -> None:
+        self._write("finish", **outcome._asdict(), error=None, warning=warning)
 
     def fail(self, error: str, warning: str | None = None) -> None:
-        self._write("finish", result=None, answer=None, error=error, warning=warning)
+        self._write("finish", **Outcome()._asdict(), error=error, warning=warning)
 
     def give_back(self, pause: float) -> None:
         """Queue it again, without counting the attempt."""

@@ -4,9 +4,11 @@ import time
 import warnings
 from typing import Any
 
+import pandas as pd
+
 from condtruss.database.schema import check_format
 from condtruss.graphs import Database
-from condtruss.jobs import QUEUE_FIELDS, Job, claim_job, unfinished_jobs
+from condtruss.jobs import QUEUE_FIELDS, Job, Outcome, claim_job, unfinished_jobs
 from condtruss.runtime.errors import (
     BusyError,
     CondTrussError,
@@ -18,7 +20,7 @@ from condtruss.runtime.errors import (
 from condtruss.runtime.terminal import note, warn
 
 _ATTACH_FIELDS = ("label", "type", "key")
-_SEARCH_FIELDS = ("vertices", "kc", "kf", "name")
+_SEARCH_FIELDS = ("vertices", "kc", "kf", "name", "link", "explain")
 _FIELDS_BY_TASK = {
     "build": (*_ATTACH_FIELDS, "write_skylines"),
     "refresh": ("write_skylines",),
@@ -68,7 +70,7 @@ class Worker:
         try:
             with job.held(), warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", UserWarning)
-                result, answer = self._perform(job.fields)
+                outcome = self._perform(job.fields)
         except BusyError:
             job.give_back(_BUSY_PAUSE_SECONDS)
         except (UnreachableError, KeyboardInterrupt):
@@ -79,11 +81,10 @@ class Worker:
             job.fail(message, _reported(title, caught))
             note(f"{title} failed: {message}")
         else:
-            job.finish(result, answer, _reported(title, caught))
-            note(f"{title}: {result}")
+            job.finish(outcome, _reported(title, caught))
+            note(f"{title}: {outcome.result}")
 
-    def _perform(self, fields: dict[str, Any]) -> tuple[str, str | None]:
-        """A line on the result, and the name of the saved answer."""
+    def _perform(self, fields: dict[str, Any]) -> Outcome:
         check_format(fields["format"], "The job")
         task: Any = fields.get("task")
         name: Any = fields.get("graph")
@@ -104,12 +105,13 @@ class Worker:
             report = (graph.build if task == "build" else graph.refresh)(**self._resources)
             if fields.get("write_skylines") is True:
                 graph.write_skylines()
-            return report.headline(), None
+            return Outcome(report.headline())
         ask, option = (graph.truss, "match") if task == "truss" else (graph.community, "method")
         options = {name: fields[name] for name in ("kc", "kf", option) if name in fields}
         found = ask(fields.get("vertices", []), **options)
-        found.save(saved := fields.get("name", f"job {fields['id']}"))
-        return repr(found).strip("<>"), saved
+        explanation = _in_words(found.explain(fields["explain"])) if "explain" in fields else None
+        found.save(saved := fields.get("name", f"job {fields['id']}"), link=fields.get("link", True))
+        return Outcome(repr(found).strip("<>"), saved, explanation)
 
     def _refresh_changed(self) -> None:
         """Counts are compared every time. What they miss is caught by reading whole graphs, now and then."""
@@ -134,6 +136,13 @@ class Worker:
         if verify:
             self._verified_commit = commit if all_checked else None
             self._next_verifying = time.monotonic() + _REST_PER_VERIFYING * checking
+
+
+def _in_words(explanation: pd.DataFrame) -> list[str]:
+    """A line per arc, or the one reason why the vertex is left out."""
+    arcs = explanation.astype(object).to_numpy().tolist()
+    lines = [f"{u!r} -> {v!r}: cycles {cycles}, flows {flows}" for u, v, cycles, flows in arcs]
+    return lines or [explanation.attrs["reason"]]
 
 
 def _warn_of_unused(fields: dict[str, Any], task: str) -> None:

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+from condtruss.cli.delivery import overview
 from condtruss.cli.options import Html
-from condtruss.cli.querying import overview
 from condtruss.runtime.terminal import counted, note
 
 if TYPE_CHECKING:
@@ -14,6 +14,7 @@ GRAPH, VERTEX = "stdlib_demo", "asyncio.tasks"
 _NEXT_STEPS = f"""\
   condtruss levels {GRAPH} {VERTEX}
   condtruss community {GRAPH} {VERTEX} --kf 3 --html asyncio.html
+  condtruss groups {GRAPH}
   condtruss related {GRAPH} email.message
   condtruss server start --browser      # then paste the query above
   condtruss load edges.csv --name mine && condtruss build mine"""

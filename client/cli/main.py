@@ -35,7 +35,8 @@ _COMMANDS: dict[str, dict[Callable[..., None], str]] = {
         surveying.scores: "scores eat --kf 7 --format csv",
     },
     "Cypher and operations": {
-        pipelines.cypher: "cypher subgraph --graph eat --vertex DRINK --kf 7",
+        pipelines.cypher: "cypher community --graph eat --vertex DRINK --kf 7",
+        pipelines.answers: "answers eat --delete core",
         pipelines.worker: "worker --watch",
     },
 }

@@ -23,6 +23,7 @@ class Output(NamedTuple):
     format: str = "table"
     exact: bool = False
     all_rows: bool = False
+    rounded: bool = True  # whether a table shortens fractions, which suits our figures and not users' data
 
     def rows(self, frame: "pd.DataFrame") -> None:
         if self.format == "json":
@@ -55,7 +56,8 @@ class Output(NamedTuple):
         from rich.cells import cell_len
 
         shown = frame if self.all_rows else frame.head(_FIRST_ROWS)
-        lines = [list(shown.columns), *([_shown(value) for value in row.values()] for row in records(shown))]
+        rows = [tuple(shown.columns), *zip(*_columns(shown), strict=True)]
+        lines = [[_shown(value, self.rounded) for value in row] for row in rows]
         widths = [max(cell_len(line[column]) for line in lines) for column in range(shown.shape[1])]
         for line in lines:
             cells = (cell + " " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True))
@@ -70,7 +72,7 @@ class Output(NamedTuple):
 
         def cell(value: Any) -> str:
             if isinstance(value, list | tuple):
-                value = json.dumps(value, ensure_ascii=False)
+                value = json.dumps(value, ensure_ascii=False, default=str)
             if not isinstance(value, str):
                 return "" if value is None else str(value)
             is_formula = _FORMULA.match(value) and not _NUMBER.fullmatch(value)
@@ -100,11 +102,11 @@ def _columns(frame: "pd.DataFrame") -> list[list[Any]]:
     return [column.astype(object).where(column.notna(), None).tolist() for _, column in frame.items()]
 
 
-def _shown(value: Any) -> str:
+def _shown(value: Any, rounded: bool = True) -> str:
     if isinstance(value, list | tuple):
-        return ", ".join(map(_shown, value))
+        return ", ".join(_shown(item, rounded) for item in value)
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if isinstance(value, float):
+    if isinstance(value, float) and rounded:
         return f"{value:.3g}" if abs(value) < 100 else f"{value:,.0f}"
     return "" if value is None else printable(value) or '""'

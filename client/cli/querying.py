@@ -1,20 +1,20 @@
 """The commands that ask questions."""
 
-import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from condtruss.cli.delivery import Delivery
 from condtruss.cli.options import AllRows, Exact, Format, GraphName, Html, Kc, Kf, Match
-from condtruss.cli.output import Output, listed, records
+from condtruss.cli.output import Output
 from condtruss.runtime.errors import InputError
 from condtruss.runtime.terminal import counted, note
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from condtruss import Answer, Database
+    from condtruss import Database
 
 Vertices = Annotated[
     list[str], typer.Argument(metavar="VERTEX...", help="The query vertices.", show_default=False)
@@ -32,8 +32,15 @@ Save = Annotated[
     str | None, typer.Option(help="Also store it in the database under this name.", metavar="NAME")
 ]
 OnlyVertices = Annotated[bool, typer.Option("--vertices", help="List the vertices instead of the arcs.")]
-
-_FIRST_VERTICES = 60
+Link = Annotated[
+    bool, typer.Option(help="With --save, link the answer to its members' nodes, or only list their keys.")
+]
+Show = Annotated[
+    str | None, typer.Option(help="Also print these node or relationship properties.", metavar="NAME,...")
+]
+Explain = Annotated[
+    str | None, typer.Option(help="Print why this vertex is in the answer, or left out.", metavar="VERTEX")
+]
 
 
 def truss(
@@ -46,6 +53,9 @@ def truss(
     via: Via = "summary",
     queries: QueryFile = None,
     save: Save = None,
+    link: Link = True,
+    show: Show = None,
+    explain: Explain = None,
     html: Html = None,
     format: Format = "table",
     only_vertices: OnlyVertices = False,
@@ -57,11 +67,12 @@ def truss(
     Without --kc and --kf it takes the query's highest level. With one of them, the other is 0.
     """
     graph, output = db.graph(name), Output(format, exact, all_rows)
+    delivery = Delivery(output, only_vertices, show, explain, save, link, html)
     if queries:
-        rows = _read_queries(queries, others=(vertices, save, html))
+        rows = _read_queries(queries, others=(vertices, save, html, show, explain))
         return _show_many(graph.trusses(rows, kc, kf, match=match, via=via), output)
     found = graph.truss(vertices or [], kc, kf, match=match, via=via)
-    return _deliver(found, "Maximal truss", output, only_vertices, kc is None and kf is None, save, html)
+    return delivery.deliver(found, "Maximal truss", at_default_level=kc is None and kf is None)
 
 
 def community(
@@ -74,6 +85,9 @@ def community(
     via: Via = "summary",
     queries: QueryFile = None,
     save: Save = None,
+    link: Link = True,
+    show: Show = None,
+    explain: Explain = None,
     html: Html = None,
     format: Format = "table",
     only_vertices: OnlyVertices = False,
@@ -85,11 +99,12 @@ def community(
     It is the part of the maximal truss that lies closest to them. The level is chosen as for `truss`.
     """
     graph, output = db.graph(name), Output(format, exact, all_rows)
+    delivery = Delivery(output, only_vertices, show, explain, save, link, html)
     if queries:
-        rows = _read_queries(queries, others=(vertices, save, html))
+        rows = _read_queries(queries, others=(vertices, save, html, show, explain))
         return _show_many(graph.communities(rows, kc, kf, method=method, via=via), output)
     found = graph.community(vertices or [], kc, kf, method=method, via=via)
-    return _deliver(found, "Community", output, only_vertices, kc is None and kf is None, save, html)
+    return delivery.deliver(found, "Community", at_default_level=kc is None and kf is None)
 
 
 def levels(
@@ -115,58 +130,11 @@ def related(
     Output(format, exact, all_rows or limit is not None).rows(db.graph(name).related(vertices, limit))
 
 
-def overview(found: "Answer", title: str, *, with_vertices: bool = True) -> str:
-    figures = found._figures()
-    distance = f", query distance {figures['query_distance']}" if figures["query_distance"] else ""
-    size = found._size() + distance
-    query, members = (listed(keys, _FIRST_VERTICES) for keys in (found.query, found.vertices))
-    names = textwrap.wrap(members, 100, break_on_hyphens=False) if with_vertices else []
-    return "\n  ".join([f"{title} of {query} at ({found.kc}, {found.kf}): {size}", *names])
-
-
-def _show_answer(found: "Answer", title: str, output: Output, only_vertices: bool) -> None:
-    import pandas as pd
-
-    if output.format == "json":
-        lists = {"vertices": found.vertices} | ({} if only_vertices else {"edges": records(found.edges)})
-        return output.json({"query": found.query, **found._figures(), "stale": found.stale, **lists})
-    if found.reason:
-        note(f"The answer is empty. {found.reason}")
-    if output.format == "table":
-        print(overview(found, title, with_vertices=not only_vertices))
-        if not found:
-            return None
-        print()
-    return output.rows(pd.DataFrame({"vertex": found.vertices}) if only_vertices else found.edges)
-
-
-def _deliver(
-    found: "Answer",
-    title: str,
-    output: Output,
-    only_vertices: bool,
-    default: bool,
-    save: str | None,
-    html: Path | None,
-) -> None:
-    if default:
-        note(
-            f"Using the default level: --kc {found.kc} --kf {found.kf}. `condtruss levels` lists the others."
-        )
-    if save is not None:
-        found.save(save)
-        note(f"Saved it as {save!r}.")
-    if html:
-        found.to_html(html)
-        note(f"Drew it in {html}.")
-    _show_answer(found, title, output, only_vertices)
-
-
 def _read_queries(path: Path, *, others: tuple[object, ...]) -> "pd.DataFrame":
     from condtruss.cli.query_files import read_queries
 
     if any(others):
-        raise InputError("--queries goes without vertices, --save and --html.")
+        raise InputError("--queries goes without vertices, --save, --html, --show and --explain.")
     return read_queries(path)
 
 

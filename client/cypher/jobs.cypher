@@ -49,7 +49,8 @@ WITH job WHERE job.claim = $claim
 CALL (job) { MATCH (job)-[earlier:RESULT]->() DELETE earlier }
 CALL (job) { MATCH (answer:TrussAnswer {graph: job.graph, name: $answer}) CREATE (job)-[:RESULT]->(answer) }
 SET job.status = CASE WHEN $error IS NULL THEN 'done' ELSE 'failed' END, job.result = $result, job.error = $error,
-    job.warning = $warning, job.finished = datetime(), job.claim = null, job.held_until = null
+    job.warning = $warning, job.explanation = $explanation,
+    job.finished = datetime(), job.claim = null, job.held_until = null
 
 //: waiting
 MATCH (job:TrussJob) WHERE coalesce(job.status, 'queued') IN ['queued', 'running']

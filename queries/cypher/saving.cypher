@@ -14,3 +14,7 @@ RETURN members
 //: format
 MATCH (answer:TrussAnswer {graph: $graph, name: $name})
 RETURN answer.format AS format
+
+//: delete
+MATCH (answer:TrussAnswer {graph: $graph, name: $name})
+DETACH DELETE answer

@@ -23,7 +23,8 @@ WITH build, now, [first IN [at, at + width] |
   reduce(number = 0, i IN range(first, first + width - 1) | 256 * number + (ends[i] + 256) % 256)] AS pair
 MATCH (u:TrussVertex {build: build, number: pair[0]}) WHERE u.since <= now < u.until
 MATCH (v:TrussVertex {build: build, number: pair[1]}) WHERE v.since <= now < v.until
-MATCH (source:`<label>` {`<key>`: u.key})
-MATCH (target:`<label>` {`<key>`: v.key})
-UNWIND [(source)-[r:`<types>`]->(target) | r] AS relationship
-RETURN source, relationship, target
+WITH u.key AS key, collect(v.key) AS targets
+MATCH (a:`<label>`) WHERE a.`<key>` = key
+MATCH (a)-[r:`<types>`]->(b:`<label>`)
+WITH a, r, b WHERE b.`<key>` IN targets
+RETURN a AS source, r AS relationship, b AS target

@@ -143,3 +143,17 @@ def test_unused_fields_and_a_stale_index_are_named_in_a_warning(db, things):
     drain(db)
     stale = "The graph 'things' has changed since its index was made: refresh it."
     assert job(db, "clean")["warning"] == job(db, "also")["warning"] == stale
+
+
+def test_a_search_can_explain_a_vertex_and_leave_no_links(db, things):
+    things.built(ARCS)
+    unlinked = {**SEARCH, "link": False}
+    submit(db, {**unlinked, "id": "in", "explain": "b"}, {**unlinked, "id": "out", "explain": "e"})
+    submit(db, {**SEARCH, "id": "bad", "link": "no"})
+    drain(db)
+    assert one(db, "MATCH (:TrussJob {id: 'in'})-[:RESULT]->(answer) RETURN answer.members") == list("abcd")
+    assert one(db, "RETURN COUNT { ()-[:INCLUDES]->() }") == 0
+    assert job(db, "in")["explanation"][0] == "'a' -> 'b': cycles ['c', 'd'], flows ['c', 'd']"
+    assert job(db, "out")["explanation"][0].startswith("'e' is left out: it is in no (2, 2)-truss.")
+    assert "warning" not in job(db, "in")
+    assert job(db, "bad")["error"] == "link must be true or false, not 'no'."

@@ -5,6 +5,7 @@ import pytest
 
 from condtruss import InputError
 from tests import naive
+from tests.databases import rows
 from tests.graphs import clique, clustered
 
 LEVELS = [(0, 0), (0, 2), (1, 0), (1, 1), (2, 3), (40, 0)]
@@ -32,31 +33,34 @@ def tuples(frame):
     return [tuple(row) for row in frame.astype(object).where(frame.notna(), None).to_numpy().tolist()]
 
 
-def assert_groups_and_scores(graph, arcs):
+def assert_groups_and_scores(db, graph, arcs):
     scores = sorted(naive.scores(arcs).items(), key=lambda item: naive.key_order(item[0]))
     scores = [(vertex, *figures) for vertex, figures in scores]
     assert tuples(graph.scores()) == scores
+    assert sorted(rows(db, graph.cypher("scores")), key=lambda row: naive.key_order(row[0])) == scores
     tightest = listed(naive.tightest_groups(arcs))
-    assert tuples(graph.groups()) == tightest
-    assert tuples(graph.groups(min_size=5, limit=2)) == [group for group in tightest if group[3] >= 5][:2]
+    assert tuples(graph.groups()) == rows(db, graph.cypher("groups")) == tightest
+    few, options = [group for group in tightest if group[3] >= 5][:2], {"min_size": 5, "limit": 2}
+    assert tuples(graph.groups(**options)) == rows(db, graph.cypher("groups", **options)) == few
     for level in LEVELS:
         wanted = listed([(least, *level, part) for least, part in naive.groups(arcs, *level).items()])
-        assert tuples(graph.groups(*level)) == wanted
+        assert tuples(graph.groups(*level)) == rows(db, graph.cypher("groups", None, *level)) == wanted
         names = {member: group[0] for group in wanted for member in group[-1]}
         assert tuples(graph.scores(*level)) == [(*row, names.get(row[0])) for row in scores]
 
 
-@pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.slow)])
-def test_groups_and_scores_before_and_after_an_update(things, monkeypatch, seed):
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [0, 1])
+def test_groups_and_scores_before_and_after_an_update(db, things, monkeypatch, seed):
     monkeypatch.setattr("condtruss.index.store.outline._VERTICES_PER_STATEMENT", 16)
     arcs = scattered(seed)
     graph = things.built(arcs)
-    assert_groups_and_scores(graph, arcs)
+    assert_groups_and_scores(db, graph, arcs)
     gone, new = {arc for arc in arcs if 1 in arc}, clique([2, -3, "v4", "new"]) - arcs
     things.unlink(gone)
     things.link(new)
     graph.refresh()
-    assert_groups_and_scores(graph, arcs - gone | new)
+    assert_groups_and_scores(db, graph, arcs - gone | new)
 
 
 def test_large_keys_stay_whole_and_bad_options_are_refused(things):

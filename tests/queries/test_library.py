@@ -109,3 +109,14 @@ def test_the_walks_are_one_text():
     """Each file repeats it, so that it can be pasted alone."""
     assert len({"".join(library_query(name).splitlines(keepends=True)[1:15]) for name in WALKS}) == 1
     assert set(WALKS) < set(LIBRARY)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "count"), [("community", 1), ("groups", 3)])
+def test_no_other_walk_lists_every_path(db, things, name, count):
+    """Neo4j prunes no walk that it plans apart, inside an expression, and the plan does not show it."""
+    statement = things.built(clique(range(4))).cypher(name, 0, 1, 1)
+    with db.driver.session(notifications_min_severity="OFF") as session:
+        plan = list(operators(session.run(f"EXPLAIN {statement}").consume().plan))
+    assert statement.count("{0,}") == count
+    assert sum(operator.startswith("VarLengthExpand(Pruning,BFS") for operator in plan) == count

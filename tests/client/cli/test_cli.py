@@ -38,7 +38,7 @@ def test_from_a_file_to_answers_and_back_to_nothing(db, command, tmp_path):
     assert command("related", "g", "y", "--limit", "2").stdout.split()[2::2] == ["y", "x"]
     assert len(rows(db, command("cypher", "arcs", "--vertex", "7", "--kf", "1").stdout)) == 12
 
-    assert command("cypher", "g").stdout.count(";\n") + 1 == len(command("cypher").stdout.splitlines()) == 10
+    assert command("cypher", "g").stdout.count(";\n") + 1 == len(command("cypher").stdout.splitlines()) == 15
 
     empty = command("truss", "g", "y", "--kf", "1", "--format", "csv")
     assert (empty.returncode, empty.stdout) == (0, "source,target\n")
