@@ -29,7 +29,9 @@ def answer_many(queries: Queries, kc: int | None, kf: int | None, ask: Callable[
             advance(1)
     index = queries.index if isinstance(queries, pd.DataFrame) else None
     frame = pd.DataFrame(rows, index=index, columns=["query", *_COUNTS, "reason", "error", "answer"])
-    return frame.astype(dict.fromkeys(_COUNTS, "Int64") | {"reason": "str", "error": "str"})
+    for name in ("reason", "error"):  # pandas 2 would spell out a missing value
+        frame[name] = frame[name].astype("str").where(frame[name].notna())
+    return frame.astype(dict.fromkeys(_COUNTS, "Int64"))
 
 
 def _rows(queries: Queries, kc: int | None, kf: int | None) -> list[tuple[Any, Any, Any]]:

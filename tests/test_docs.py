@@ -44,11 +44,16 @@ def test_cypher_examples_find_something_in_the_demo(db, command):
     graph.write_skylines()
     graph.community("asyncio.tasks").save("core")
     statements = blocks("README.md", "cypher") + blocks("docs/cypher.md", "cypher")
+    [words] = [block.split() for block in blocks("README.md", "console") if "condtruss cypher" in block]
+    community = command(*words[1:]).stdout
+    statements = [statement.replace("// what the command printed", community) for statement in statements]
     assert [bool(rows(db, statement)) for statement in statements] == [True] * 3
+    [(importers, imports, reason)], arcs = rows(db, statements[0]), graph.community("asyncio.tasks").edges
+    assert (set(importers), imports, reason) == (set(arcs["source"]), len(arcs), None)
 
 
 def test_the_pipeline_in_cypher_alone(db, command):
-    asking, reading = blocks("docs/operations.md", "cypher")
+    asking, reading = blocks("docs/jobs.md", "cypher")
     for statement in asking.split(";")[:-1]:
         rows(db, statement)
     assert rows(db, reading) == [(None, None, [])]
