@@ -9,10 +9,11 @@ from typing import Any, NamedTuple, Unpack
 
 import pandas as pd
 
+from condtruss.loader.archives import folder_files, graph_files, joined_text
 from condtruss.loader.content.decoding import decoded
 from condtruss.loader.content.parsed import ParsedGraph
-from condtruss.loader.content.read_options import ReadOptions, checked_options
-from condtruss.loader.content.unpacking import check_size, read_all, unpacked
+from condtruss.loader.content.read_options import SHAPES, ReadOptions, checked_options
+from condtruss.loader.content.unpacking import File, check_size, read_all
 from condtruss.loader.edges.assembling import assembled
 from condtruss.loader.edges.edge_list import EdgeList, ReadReport
 from condtruss.loader.formats import (
@@ -24,11 +25,12 @@ from condtruss.loader.formats import (
     graphml,
     json_graphs,
     matrix_market,
-    networkx_text,
     pajek,
+    python_text,
 )
 from condtruss.loader.formats.detection import binary_format, text_format
 from condtruss.loader.formats.graph_objects import is_instance
+from condtruss.loader.formats.vertex_tables import add_vertex_table, name_by_property
 from condtruss.loader.tables import delimited
 from condtruss.runtime.errors import InputError, suggestion
 from condtruss.runtime.terminal import printable, warn
@@ -51,7 +53,8 @@ _FILE_READERS = {
     "gml": _Reader("GML", gml.read, ("encoding", "key")),
     "json": _Reader("JSON", json_graphs.read_document, ("encoding", "key", *_ENDS)),
     "jsonl": _Reader("JSON Lines", json_graphs.read_lines, ("encoding", *_ENDS)),
-    "edgelist": _Reader("NetworkX edge list", networkx_text.read, ("encoding",)),
+    "edgelist": _Reader("NetworkX edge list", python_text.read, ("encoding",)),
+    "tuples": _Reader("Python tuples", python_text.read_tuples, ("encoding",)),
     "parquet": _Reader("Parquet", data_frames.read_parquet, _ENDS),
     "excel": _Reader("Excel", excel.read, ("sheet", *_TABLE)),
 }
@@ -64,10 +67,10 @@ def read_edges(data: object, /, **options: Unpack[ReadOptions]) -> pd.DataFrame:
     looks misread: no id is both a source and a target, most rows are loops, or cells look like lists of ids.
 
     Args:
-        data: A path, "-" for standard input, an open file, a DataFrame, a NetworkX graph, a SciPy sparse
-            matrix or a py2neo Subgraph.
+        data: A path to a file or to a folder of parts, "-" for standard input, an open file, a DataFrame,
+            a NetworkX graph, a SciPy sparse matrix or a py2neo Subgraph.
         **options: Each overrides a guess, and docs/input.md has the rules.
-            `format`: such as "csv", "graphml" or "pajek".
+            `format`: such as "csv" or "graphml"; "matrix" or "adjlist" for a table of that shape.
             `encoding`: such as "cp1251".
             `delimiter`: one character, "tab" or "space".
             `header`: whether the first row names the columns.
@@ -109,23 +112,28 @@ def read_edge_list(data: object, whole: bool = True, /, **options: Unpack[ReadOp
     report = ReadReport()
     reader = _object_reader(data)
     name = reader.title if reader else _file_name(data)
-    is_file = reader is None
     try:
-        if reader is None:
-            reader, data = _file_reader(content_of(data), name, given, report)
-        if unused := sorted(
-            given.keys() - {*reader.options, "undirected", "repeats", *(["format"] * is_file)}
-        ):
-            raise InputError(f"the option {unused[0]} does not apply to {reader.title} input.")
-        report.format = reader.title
-        edge_list = assembled(reader.read(data, given, report), given, report)
-        if is_file and edge_list.vertices.empty:
+        graph = _parsed(reader, data, given, report) if reader else _parsed_file(data, name, given, report)
+        edge_list = assembled(graph, given, report)
+        if reader is None and edge_list.vertices.empty:
             raise InputError("it has no vertices and no edges.")
     except InputError as error:
         raise InputError(f"{printable(name)}: {error}") from None
+    except MemoryError:
+        raise InputError(
+            f"{printable(name)}: it does not fit in the memory that is free; split it and append."
+        ) from None
     for warning in report.warnings if whole else ():
         warn(f"{name}: {warning}")
     return edge_list
+
+
+def _parsed(reader: _Reader, data: object, options: ReadOptions, report: ReadReport) -> ParsedGraph:
+    is_shape = options.get("format") in SHAPES and "source" in reader.options
+    if unused := sorted(options.keys() - {*reader.options, "undirected", "repeats", *["format"] * is_shape}):
+        raise InputError(f"the option {unused[0]} does not apply to {reader.title} input.")
+    report.format = reader.title
+    return reader.read(data, options, report)
 
 
 def _object_reader(data: object) -> _Reader | None:
@@ -152,6 +160,7 @@ def _file_name(data: object) -> str:
 
 
 def content_of(data: Any) -> bytes:
+    """The bytes of a path, an open file, or standard input for "-"."""
     try:
         if isinstance(data, str) and data == "-":
             if sys.stdin is None or sys.stdin.isatty():
@@ -164,8 +173,12 @@ def content_of(data: Any) -> bytes:
         raise InputError(f"it cannot be read ({getattr(error, 'strerror', None) or error}).") from None
 
 
+def _path(name: str) -> Path:
+    return Path(os.path.expanduser(name))  # noqa: PTH111 - Path.expanduser fails on a file named ~x
+
+
 def _file_content(name: str) -> bytes:
-    path = Path(os.path.expanduser(name))  # noqa: PTH111 - Path.expanduser fails on a file named ~x
+    path = _path(name)
     if path.is_dir():
         raise InputError("it is a folder; name one file in it.")
     if not path.exists():
@@ -178,18 +191,36 @@ def _file_content(name: str) -> bytes:
         return file.read() if path.is_file() else read_all(file)
 
 
-def _file_reader(
-    content: bytes, name: str, options: ReadOptions, report: ReadReport
-) -> tuple[_Reader, bytes]:
-    """The reader for a file, and the content as that reader takes it."""
-    content, name, packings = unpacked(content, name)
-    report.compression = " in ".join(reversed(packings)) or None
-    binary = binary_format(content)
-    format = options.get("format") or binary
-    if binary and format != binary:
+def _parsed_file(data: object, name: str, options: ReadOptions, report: ReadReport) -> ParsedGraph:
+    """Parse a file, an archive or a folder with the reader that its content calls for."""
+    folder = _path(name) if isinstance(data, str | os.PathLike) and data != "-" else None
+    if folder and os.path.isdir(folder):  # noqa: PTH112 - Path.is_dir fails on a name that is too long
+        parts, vertex_table = folder_files(folder, content_of, report.notes)
+    else:
+        parts, vertex_table = graph_files(File(name, content_of(data)), report.notes)
+    report.compression = " in ".join(reversed(parts[0].packings)) or None
+    options = options.copy()
+    format = None if options.get("format") in SHAPES else options.pop("format", None)
+    binary = binary_format(parts[0].content)
+    if binary and format not in (None, binary):
         raise InputError(f"it is {_FILE_READERS[binary].title}, not {format}.")
+    format = format or binary or ("csv" if "format" in options else None)
+    contents = [part.content for part in parts]
     if format not in ("parquet", "excel"):
-        content = decoded(content, options.get("encoding"), report)
-    if not content or content.isspace():
+        contents = [joined_text([decoded(content, options.get("encoding"), report) for content in contents])]
+    if not contents[0] or contents[0].isspace():
         raise InputError("it is empty.")
-    return _FILE_READERS[format or text_format(content, name)], content
+    is_table = not options.keys().isdisjoint((*_TABLE, "delimiter"))
+    if (format := format or text_format(contents[0], parts[0].name, is_table)) in SHAPES:
+        options["format"], format = format, "csv"
+    reader = _FILE_READERS[format]
+    if len(parts) > 1 and format not in ("csv", "jsonl", "edgelist", "tuples", "parquet"):
+        raise InputError(f"it holds several {reader.title} files; name or unpack the one you want.")
+    del parts  # a large file is held once
+    key = None if "key" in reader.options else options.pop("key", None)
+    graph = _parsed(reader, contents if format == "parquet" else contents[0], options, report)
+    if vertex_table:
+        add_vertex_table(graph, vertex_table, options, report)
+    if key is not None:
+        name_by_property(graph, key, report)
+    return graph

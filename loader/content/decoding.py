@@ -40,7 +40,7 @@ def decoded(content: bytes, encoding: str | None, report: ReadReport) -> bytes:
 
 
 def _wide_encoding(content: bytes) -> str | None:
-    """UTF-16 or UTF-32 without a mark shows in where the zero bytes of delimiters and digits fall."""
+    """Recognise UTF-16 or UTF-32 without a mark, by where the zero bytes of delimiters and digits fall."""
     sample = content[:_SAMPLE_BYTES]
     if b"\0" in sample:
         for name in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):

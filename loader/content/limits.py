@@ -11,6 +11,7 @@ MAX_NESTING = 100
 MAX_COLUMNS = 2000
 MAX_NAME_LENGTH = 1000
 MAX_NUMBERED_VERTICES = 50_000_000
+MAX_UNUSED_VERTICES = 10_000_000
 
 
 def line_at(content: bytes, offset: int) -> int:
@@ -31,7 +32,12 @@ def check_column_count(count: int) -> None:
         raise InputError(f"it has more than {MAX_COLUMNS:,} columns or attributes.")
 
 
-def check_vertex_count(count: int) -> None:
-    """For formats where one number declares that many vertices."""
+def check_vertex_count(count: int, content_bytes: int | None = None) -> None:
+    """Refuse a declared number of vertices that is too high, or far more than a file of that size names."""
     if count > MAX_NUMBERED_VERTICES:
         raise InputError(f"it declares {count:,} vertices, and the limit is {MAX_NUMBERED_VERTICES:,}.")
+    if content_bytes is not None and count > content_bytes + MAX_UNUSED_VERTICES:
+        raise InputError(
+            f"it declares {count:,} vertices in {content_bytes:,} bytes, and the limit is"
+            f" {MAX_UNUSED_VERTICES:,} more than its bytes. Correct the count, or load a list of its edges."
+        )

@@ -6,12 +6,26 @@ from typing import Literal, TypeAlias, TypedDict, get_args
 
 from condtruss.runtime.errors import InputError, suggestion
 
-FORMATS = ("csv", "pajek", "mtx", "graphml", "gexf", "gml", "json", "jsonl", "edgelist", "parquet", "excel")
+SHAPES = ("matrix", "adjlist")  # of a table in any form
+FORMATS = (
+    "csv",
+    "pajek",
+    "mtx",
+    "graphml",
+    "gexf",
+    "gml",
+    "json",
+    "jsonl",
+    "edgelist",
+    "parquet",
+    "excel",
+    *SHAPES,
+)
 Repeats: TypeAlias = Literal["merge", "keep"]
 
 
 class ReadOptions(TypedDict, total=False):
-    """None stands for an option that is not given."""
+    """The options of `read_edges` and `load`. None stands for one that is not given."""
 
     format: str | None
     """One of FORMATS; 'csv' is any delimited text."""

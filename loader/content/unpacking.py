@@ -8,11 +8,13 @@ import re
 import tarfile
 import zipfile
 import zlib
-from pathlib import PurePosixPath
-from typing import Protocol
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Protocol, TypeAlias
 
 from condtruss.loader.content import limits
-from condtruss.loader.content.parsed import listed
 from condtruss.runtime.errors import InputError
 
 DAMAGE = (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
@@ -25,14 +27,22 @@ _PACKINGS = {
     "zip": re.compile(rb"PK(\x03\x04|\x05\x06)"),
     "tar": re.compile(rb"(?s).{257}ustar(\x0000|  \x00)"),
 }
-_NOT_A_GRAPH = re.compile(
-    r"(?i)(^|/)(__MACOSX/|\.[^/.]|(readme|licen[cs]e|citation|copying)[^/]*$|thumbs\.db$|desktop\.ini$)"
-    r"|\.(md|pdf|html?|png|jpe?g|docx?|bib)$"
-)
 
 
 class Readable(Protocol):
     def read(self, size: int, /) -> bytes | str: ...
+
+
+@dataclass
+class File:
+    name: str
+    content: bytes
+    packings: tuple[str, ...] = ()  # those that were around it, the outermost first
+    packed_bytes: int | None = None  # the size of the outermost
+
+
+Members: TypeAlias = dict[str, Callable[[], File]]
+"""The files of an archive or folder by name. Each is read when it is called."""
 
 
 def read_all(stream: Readable, packed_bytes: int | None = None) -> bytes:
@@ -59,23 +69,55 @@ def check_size(size: int, packed_bytes: int | None = None) -> None:
         )
 
 
-def unpacked(content: bytes, name: str) -> tuple[bytes, str, list[str]]:
-    """The innermost content, its name, and the packings that were around it. A workbook stays whole."""
-    packed_bytes = len(content)
-    layers: list[str] = []
-    while packing := next((kind for kind, magic in _PACKINGS.items() if magic.match(content)), None):
-        try:
-            if packing == "zip" and _is_workbook(content):
+def unpacked(file: File) -> File | Members:
+    """The file out of its compression, or its members if it is an archive. A workbook stays whole."""
+    while packing := next((kind for kind, magic in _PACKINGS.items() if magic.match(file.content)), None):
+        with _refusing_damage(packing):
+            if packing == "zip" and _is_workbook(file.content):
                 break
-            if len(layers) == limits.MAX_PACKING_LAYERS:
+            if len(file.packings) == limits.MAX_PACKING_LAYERS:
                 raise InputError(f"it is packed more than {limits.MAX_PACKING_LAYERS} times over.")
-            content, name = _unpacked_once(packing, io.BytesIO(content), name, packed_bytes)
-        except InputError:
-            raise
-        except DAMAGE as error:
-            raise InputError(f"the {packing} data is cut off or damaged ({error}).") from None
-        layers.append(packing)
-    return content, name, layers
+            packed = io.BytesIO(file.content)
+            if packing == "zip":
+                archive = zipfile.ZipFile(packed)
+                streams = {
+                    m.filename: partial(_zipped, archive, m, file)
+                    for m in archive.infolist()
+                    if not m.is_dir()
+                }
+            elif packing == "tar":
+                tar = tarfile.TarFile(fileobj=packed)
+                streams = {m.name: partial(tar.extractfile, m) for m in tar if m.isfile()}
+            else:
+                stream = partial({"gzip": gzip, "bzip2": bz2, "xz": lzma}[packing].open, packed)
+                file = _inner(file, packing, re.sub(r"(?i)\.(gz|bz2|xz)$", "", file.name), stream)
+                continue
+        return {name: partial(_inner, file, packing, name, stream) for name, stream in streams.items()}
+    return file
+
+
+@contextmanager
+def _refusing_damage(packing: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except DAMAGE as error:
+        raise InputError(f"the {packing} data is cut off or damaged ({error}).") from None
+
+
+def _inner(outer: File, packing: str, name: str, opened: Callable[[], Any]) -> File:
+    packed_bytes = outer.packed_bytes or len(outer.content)
+    with _refusing_damage(packing), opened() as stream:
+        return File(name, read_all(stream, packed_bytes), (*outer.packings, packing), packed_bytes)
+
+
+def _zipped(archive: zipfile.ZipFile, member: zipfile.ZipInfo, outer: File) -> Any:
+    check_size(member.file_size, outer.packed_bytes or len(outer.content))
+    try:
+        return archive.open(member)
+    except RuntimeError:
+        raise InputError("the zip is encrypted or packed in a rare way; unpack it first.") from None
 
 
 def _is_workbook(content: bytes) -> bool:
@@ -86,34 +128,3 @@ def _is_workbook(content: bytes) -> bool:
     if names & {"[Content_Types].xml", "mimetype", "Index/Document.iwa"}:
         raise InputError("it is an office document other than .xlsx; save it as .xlsx or CSV.")
     return False
-
-
-def _unpacked_once(packing: str, packed: io.BytesIO, name: str, packed_bytes: int) -> tuple[bytes, str]:
-    if packing == "zip":
-        with zipfile.ZipFile(packed) as archive:
-            name = _only_graph([member.filename for member in archive.infolist() if not member.is_dir()])
-            check_size(archive.getinfo(name).file_size, packed_bytes)
-            try:
-                with archive.open(name) as member:
-                    return read_all(member, packed_bytes), name
-            except RuntimeError:
-                raise InputError("the zip is encrypted or packed in a rare way; unpack it first.") from None
-    if packing == "tar":
-        with tarfile.open(fileobj=packed, mode="r:") as tar:
-            name = _only_graph([member.name for member in tar if member.isfile()])
-            return read_all(tar.extractfile(name) or io.BytesIO(), packed_bytes), name
-    module = {"gzip": gzip, "bzip2": bz2, "xz": lzma}[packing]
-    with module.open(packed) as stream:
-        return read_all(stream, packed_bytes), re.sub(r"(?i)\.(gz|bz2|xz)$", "", name)
-
-
-def _only_graph(names: list[str]) -> str:
-    graphs = [name for name in names if not _NOT_A_GRAPH.search(name)]
-    # KONECT packs its edges, out.NAME, with files that describe them.
-    if all(re.match(r"(out|meta|ent|rel)\.", PurePosixPath(name).name) for name in graphs):
-        graphs = [name for name in graphs if PurePosixPath(name).name.startswith("out.")] or graphs
-    if not graphs:
-        raise InputError("the archive holds no graph file.")
-    if len(graphs) > 1:
-        raise InputError(f"the archive holds several files ({listed(graphs)}); unpack the one you want.")
-    return graphs[0]

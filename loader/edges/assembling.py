@@ -12,7 +12,7 @@ from condtruss.loader.edges.edge_list import EdgeList, ReadReport
 from condtruss.loader.edges.repeats import distinct_ids, repeated_rows
 from condtruss.loader.edges.suspicions import suspicions
 from condtruss.loader.values.from_objects import named_uniquely
-from condtruss.loader.values.from_text import spread
+from condtruss.loader.values.from_text import note_stray_text, spread
 from condtruss.loader.values.id_columns import unified_ids
 from condtruss.runtime.errors import InputError
 
@@ -24,6 +24,8 @@ def assembled(graph: ParsedGraph, options: ReadOptions, report: ReadReport) -> E
     """Settle the ids, make both arcs of undirected edges, merge equal rows, and count it all."""
     (declared, sources, targets), names = unified_ids(graph, report.notes)
     properties = named_uniquely(graph.properties, _RESERVED_ON_EDGES, "edge", report.notes)
+    for name, values in (*graph.properties, *graph.vertex_properties):
+        note_stray_text(name, values, report.notes)
     edges = pd.DataFrame({"source": sources, "target": targets, **properties}, copy=False)
     report.rows = len(edges)
     report.warnings += suspicions(sources, targets, names, not np.any(graph.undirected), report)

@@ -44,7 +44,7 @@ def repeated_rows(edges: pd.DataFrame) -> NDArray[np.bool_]:
 
 
 def _ascend_strictly(sources: Column, targets: Column) -> bool:
-    """True of most published files."""
+    """Whether the rows are sorted and all different, as in most published files."""
     if (sources[1:] < sources[:-1]).any():
         return False
     return bool(((sources[1:] > sources[:-1]) | (targets[1:] > targets[:-1])).all())

@@ -24,7 +24,10 @@ def suspicions(
     advice = f" If {ends} are not the ends, give the options source and target." if report.source else ""
     step = len(sources) // _SAMPLE_ROWS + 1
     if names is not None and (cell := _list_of_ids(sources[::step], targets[::step], names)):
-        yield (f"Cells such as {shown(cell)} look like lists of ids, but each was read as one id.")
+        yield (
+            f"Cells such as {shown(cell)} look like lists of ids, but each was read as one id."
+            " If a row holds a vertex and its neighbours, give the option format as adjlist."
+        )
     elif is_directed and not (_meet(sources[::step], targets[::step]) or _meet(sources, targets)):
         yield f"No id is both a source and a target, so the graph has no triangles.{advice}"
     if (loops := int(np.count_nonzero(sources == targets))) * 2 > len(sources):

@@ -7,6 +7,7 @@ from pathlib import PurePosixPath
 from condtruss.runtime.errors import InputError
 
 _TOP_BYTES = 2**18
+_TOP_LINES = 200
 _BINARY_FORMATS = {"parquet": rb"PAR1\x15", "excel": rb"PK\x03\x04"}
 _IMAGE = rb"(?s)\x89PNG|\xff\xd8\xff|GIF8[79]a.{0,20}\x00|RIFF.{4}WEBP|II\*\x00|MM\x00\*"
 _OTHER_BINARIES = {
@@ -25,18 +26,22 @@ _TEXT_FORMATS = {
     "graphml": _XML_PROLOG + rb"<(?:\w+:)?graphml[\s>/]",
     "gexf": _XML_PROLOG + rb"<(?:\w+:)?gexf[\s>/]",
     "gml": _COMMENTS + rb'(?:\w+[ \t]+(?:"[^"]*"|[\d.]+)' + _COMMENTS + rb"){0,9}graph\s*\[\s*[\w#\]]",
+    "tuples": _COMMENTS
+    + rb"(?:\[\s*\([^()\n,]++,[^()\n]++\)\s*[,\]]|\([^()\n,]++,[^()\n]++\),?[ \t]*(?:\n|\Z))",
     "json": rb'\s*(?:\{\s*["}]|\[\s*(?:[\[{]|\]\s*\Z)|\[[^\]\n,]*+,[^\]\n]*+\][ \t]*(?:\n|\Z))',
     "edgelist": _COMMENTS + rb"[^\s,;]+ [^\n,;{]+ \{(?:\}|'.*\})[ \t]*(?:\n|\Z)",
 }
-_GRAPHVIZ = rb'(?:\s++|(?:#|//).*+)*+(?:strict\s+)?(?:di)?graph\s*(?:\w+\s*|"[^"]*"\s*)?\{'
+_GRAPHVIZ = (
+    rb'(?:\s++|(?:#|//).*+|/\*(?s:.*?)\*/)*+(?i:strict\s+)?(?i:(?:di)?graph)\s*(?:\w+\s*|"[^"]*"\s*)?\{'
+)
 _EXPORT = "export it as GraphML or CSV"
 _OTHER_TEXTS = {
     rb"(?i)\s*<(?:!doctype html|html)": "a web page, not a graph file; the download may have failed",
     rb"\s*<(?:\?xml|!--|\w+ xmlns)": "XML, but neither GraphML nor GEXF",
     rb"version https://git-lfs": "a Git LFS pointer; fetch the file itself with git lfs pull",
-    _GRAPHVIZ: f"a Graphviz file; {_EXPORT}",
+    _GRAPHVIZ: f"a Graphviz DOT file; {_EXPORT}",
     rb"(?i)\s*nodedef>": f"a GDF file; {_EXPORT}",
-    rb"(?i)\s*dl[\s,]+n\s*=": f"a UCINET file; {_EXPORT}",
+    rb"(?i)\s*dl[\s,]+(?:(?:n[rcm]?|format)\s*=|n[ \t]+\d+[ \t]+format)": f"a UCINET DL file; {_EXPORT}",
     rb"(?:c\b.*\n)*+p [a-z]+ \d+ \d+\s": f"a DIMACS file; {_EXPORT}",
     rb"\{\\rtf": "rich text; save it as plain text",
 }
@@ -50,8 +55,16 @@ _SUFFIXES = {
     ".json": "json",
     ".jsonl": "json",
     ".ndjson": "json",
+    ".adjlist": "adjlist",
 }
-_OTHER_SUFFIXES = {".sif": "SIF", ".adjlist": "an adjacency list", ".nt": "RDF", ".ttl": "RDF", ".tgf": "TGF"}
+_OTHER_SUFFIXES = {
+    ".sif": "SIF",
+    ".lgl": "LGL",
+    ".metis": "METIS",
+    ".nt": "RDF",
+    ".ttl": "RDF",
+    ".tgf": "TGF",
+}
 
 
 def binary_format(content: bytes) -> str | None:
@@ -62,7 +75,8 @@ def binary_format(content: bytes) -> str | None:
     return next((format for format, magic in _BINARY_FORMATS.items() if re.match(magic, content)), None)
 
 
-def text_format(content: bytes, name: str) -> str:
+def text_format(content: bytes, name: str, is_table: bool) -> str:
+    """The format of a text. `is_table` says that options describe it as a table, whatever it resembles."""
     top = content[:_TOP_BYTES]
     suffix = PurePosixPath(name).suffix.lower()
     format = next((format for format, start in _TEXT_FORMATS.items() if re.match(start, top)), None)
@@ -72,13 +86,51 @@ def text_format(content: bytes, name: str) -> str:
                 raise InputError(f"it is {what}.")
         if re.search(rb"(?im)^\*vertices[ \t]+\d+[ \t\d]*$", top):
             return "pajek"
-        if suffix in _OTHER_SUFFIXES:
+        if other := _OTHER_SUFFIXES.get(suffix) or (None if is_table else _lookalike(content, suffix)):
             raise InputError(
-                f"its name says {_OTHER_SUFFIXES[suffix]}, which is not read here. If it has one edge on each"
+                f"it looks like {other}, which is not read here; {_EXPORT}. If it has one edge on each"
                 " line, give the options format (as csv), source and target."
             )
         format = _SUFFIXES.get(suffix, "csv")
     return "jsonl" if format == "json" and _has_value_per_line(content) else format
+
+
+def _lookalike(content: bytes, suffix: str) -> str | None:
+    """Name a format whose lines would pass for the rows of a table, if the first lines are in one."""
+    lines = content[:_TOP_BYTES].split(b"\n", _TOP_LINES)[:_TOP_LINES]
+    rows = [line.split() for line in lines if line.strip() and not line.startswith(b"%")]
+    if len(rows) < 2:
+        return None
+    if (len(set(map(len, rows))) > 1 or suffix == ".graph") and _is_metis(content, rows):
+        return "METIS"
+    return "LGL" if _is_lgl(rows) else None
+
+
+def _is_metis(content: bytes, rows: list[list[bytes]]) -> bool:
+    """Whether the first line counts vertices and edges, and a line of neighbours follows for each vertex."""
+    if not 1 < len(rows[0]) < 5 or not all(cell.isdigit() and len(cell) < 19 for row in rows for cell in row):
+        return False
+    vertices, edges = map(int, rows[0][:2])
+    if content.count(b"\n") > vertices + _TOP_LINES:
+        return False
+    _, *lists = (line for line in content.strip().split(b"\n") if not line.startswith(b"%"))
+    weights = sum(len(line.split()) for line in lists) - 2 * edges
+    is_whole = 0.9 * vertices <= len(lists) <= vertices  # the last vertices may have no neighbours
+    return is_whole and weights in ((0, vertices, 2 * edges, vertices + 2 * edges) if rows[0][2:] else (0,))
+
+
+def _is_lgl(rows: list[list[bytes]]) -> bool:
+    """Whether lines such as '# ash' head lists of neighbours, each perhaps with a weight."""
+    heads = [row[1] for row in rows if row[0] == b"#" and len(row) == 2]
+    body = [row for row in rows if row[0] != b"#"]
+    if rows[0][0] != b"#" or len(heads) < 2 or len(heads) + len(body) < len(rows) or not body:
+        return False
+    if all(len(row) == 1 and not re.search(rb"[,;|:]", row[0]) for row in body):
+        return True
+    names = {row[0] for row in body if not row[0].isdigit() or b"." in row[-1]}
+    return not names.isdisjoint(heads) and all(
+        re.fullmatch(rb"[-+.\de]*", b" ".join(row[1:])) for row in body
+    )
 
 
 def _has_value_per_line(content: bytes) -> bool:

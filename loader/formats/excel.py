@@ -14,6 +14,7 @@ from condtruss.loader.content.parsed import ParsedGraph, listed, shown
 from condtruss.loader.content.read_options import ReadOptions
 from condtruss.loader.content.unpacking import DAMAGE, check_size
 from condtruss.loader.edges.edge_list import ReadReport
+from condtruss.loader.tables.adjacency_lists import adjacency_list_graph
 from condtruss.loader.tables.header import SAMPLE_ROWS, naming_row, table_top
 from condtruss.loader.tables.table import CellTable, gathered, table_graph
 from condtruss.loader.tables.tokenizer import SPACES, Row, is_comment
@@ -40,6 +41,8 @@ def read(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGrap
         report.notes.append(f"Read the sheet {shown(sheet.title)}.")
     if not rows:
         raise InputError(f"the sheet {shown(sheet.title)} is empty.")
+    if graph := adjacency_list_graph(rows[:SAMPLE_ROWS], rows, options, report):
+        return graph
     width = max(len(row.cells) for row in rows)
     check_column_count(width)
     rows = [Row(line, cells + [""] * (width - len(cells))) for line, cells in rows]

@@ -11,13 +11,14 @@ from condtruss.loader.content.read_options import ReadOptions
 from condtruss.loader.edges.edge_list import ReadReport
 from condtruss.loader.formats.data_frames import frame_graph
 from condtruss.loader.formats.declared import Attributes, by_value, name_vertices
-from condtruss.loader.tables.end_names import ASK, named_ends
+from condtruss.loader.tables.end_choice import ASK
+from condtruss.loader.tables.end_names import named_ends
 from condtruss.loader.tables.tokenizer import text_lines
 from condtruss.loader.values.numerals import exact_float
 from condtruss.runtime.errors import InputError
 from condtruss.runtime.terminal import counted
 
-_EDGE_LISTS = ("edges", "links", "relationships")
+_EDGE_LISTS = ("edges", "links", "relationships", "rels")
 _WRAPPERS = ("data", "attributes", "properties", "metadata")
 
 
@@ -45,13 +46,13 @@ def read_lines(content: bytes, options: ReadOptions, report: ReadReport) -> Pars
     check_line_lengths(content)
     lines = [(number, line) for number, line in text_lines(content) if line.strip()]
     records = [_parsed(line, number) for number, line in lines]
-    return _edges(records, on_lines([number for number, _ in lines]), options, report)
+    return _records_graph(records, on_lines([number for number, _ in lines]), options, report)
 
 
 def read_document(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGraph:
     document = _parsed(content.decode())
     if isinstance(document, list):
-        return _edges(document, counting("edge"), options, report)
+        return _records_graph(document, counting("edge"), options, report)
     if not isinstance(document, dict):
         raise InputError("the JSON is neither a list of edges nor an object with nodes and edges.")
     inner = (document, document.get("graph"), document.get("elements"))
@@ -61,6 +62,8 @@ def read_document(content: bytes, options: ReadOptions, report: ReadReport) -> P
             return _edges([document], counting("line"), options, report)
         raise InputError(f"the JSON has no list named 'edges' or 'links', only {listed(list(document))}.")
     lists = [graph[name] for name in _EDGE_LISTS if name in graph]
+    if "rels" in graph and isinstance(lists[0], dict):
+        lists[0] = list(lists[0].values())  # APOC can key them by their ids
     if len(lists) > 1 or not isinstance(lists[0], list):
         raise InputError(f"the JSON must have exactly one list among {listed(_EDGE_LISTS)}.")
     report.format = "node-link JSON"
@@ -76,8 +79,33 @@ def read_document(content: bytes, options: ReadOptions, report: ReadReport) -> P
     return parsed
 
 
+def _records_graph(records: list[Any], place: Place, options: ReadOptions, report: ReadReport) -> ParsedGraph:
+    """The graph of a list of edges, among which APOC's export has the nodes too."""
+    nodes = [record for record in records if _is_apoc_node(record)]
+    if not nodes:
+        return _edges(records, place, options, report)
+    report.format = "APOC JSON"
+    rows = [row for row, record in enumerate(records) if not _is_apoc_node(record)]
+    graph = _edges([records[row] for row in rows], lambda row: place(rows[row]), options, report)
+    _declare_vertices(graph, nodes, options.get("key"), report.notes)
+    return graph
+
+
+def _is_apoc_node(record: object) -> bool:
+    keys = {"type", "id", "labels", "properties"}
+    return isinstance(record, dict) and record.get("type") == "node" and {"id"} <= record.keys() <= keys
+
+
 def _unwrapped(record: dict[str, Any]) -> dict[str, Any]:
-    """Cytoscape, Graphology and others keep the attributes one level down."""
+    """Lift the attributes that Cytoscape, APOC and others keep one level down."""
+    if _is_apoc_node(record) and isinstance(properties := record.get("properties", {}), dict):
+        own = {
+            "id": record["id"],
+            "labels": ":".join(map(str, labels))
+            if isinstance(labels := record.get("labels"), list)
+            else labels,
+        }
+        return own | {f"{name}_2" if name in own else name: value for name, value in properties.items()}
     for wrapper in _WRAPPERS:
         inner = record.get(wrapper)
         if isinstance(inner, dict) and not inner.keys() & record.keys():
@@ -116,7 +144,7 @@ def _edges(records: list[Any], place: Place, options: ReadOptions, report: ReadR
 
 
 def _end_ids(ends: Column) -> Column:
-    """D3 and APOC write the whole vertex at each end."""
+    """The id at each end, where D3 and APOC write the whole vertex."""
     return objects([end.get("id", end) if isinstance(end, dict) else end for end in ends])
 
 

@@ -1,7 +1,6 @@
 """Matrix Market files. The entry in row i and column j is an edge from i to j, counting from 1."""
 
 import re
-from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
@@ -36,17 +35,17 @@ def read(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGrap
     storage, field, symmetry = (word.decode().lower() for word in banner.groups())
     is_dense = storage == "array"
 
-    def rows() -> Iterator[Row]:
-        return split_rows(text_lines(content), " ")
+    size = _size_row(content)
 
     def place(entry: int) -> str:
-        return f"line {next(islice(rows(), entry + 1, None)).line}"
+        entries = (row for row in split_rows(text_lines(content), " ") if row.line > size.line)
+        return f"line {next(islice(entries, entry, None)).line}"
 
-    size = next(rows(), Row(1, []))
     if len(size.cells) != 3 - is_dense or not all(re.fullmatch("[0-9]{1,18}", cell) for cell in size.cells):
         raise InputError(f"line {size.line} does not give the size of the matrix.")
     order, width, *promised = map(int, size.cells)
     check_square(order, width)
+    check_vertex_count(order, len(content))
     names = _VALUE_NAMES.get(field, ["weight"])
     columns = _entries(content, size.line, len(names) + (0 if is_dense else 2))
     above = int(symmetry == "skew-symmetric")
@@ -79,6 +78,18 @@ def read(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGrap
         _mirror(graph, _NEGATED_IN_THE_MIRROR[symmetry])
         report.notes.append(f"The matrix is {symmetry}, so each entry off the diagonal gives both arcs.")
     return graph
+
+
+def _size_row(content: bytes) -> Row:
+    """The line with the size: the first after the comments, or the last of them, as some sites have it."""
+    first = next(split_rows(text_lines(content), " "), Row(1, []))
+    above = content[: line_offset(content, first.line)].rstrip()
+    if commented := re.fullmatch(rb"%+[ \t]*(\d{1,18})[ \t]+\1[ \t]+(\d{1,18})", above.rpartition(b"\n")[2]):
+        order, entries = (number.decode() for number in commented.groups())
+        following = content.rstrip().count(b"\n") + 1 - first.line
+        if len(first.cells) != 3 or following + 1 == int(entries):
+            return Row(above.count(b"\n") + 1, [order, order, entries])
+    return first
 
 
 def check_square(rows: int, columns: int) -> None:

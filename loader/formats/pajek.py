@@ -58,7 +58,7 @@ def read(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGrap
     if not sizes:
         raise InputError(f"line {vertices.line} does not give the number of vertices.")
     count, first_mode = int(sizes[1]), int(sizes[2] or 0)
-    check_vertex_count(count)
+    check_vertex_count(count, len(content))
     first_number = 0 if next(vertices.rows(), (0, [""]))[1][0] == "0" else 1
     numbers = range(first_number, first_number + count)
     attributes, lines = _vertex_attributes(vertices, numbers)
@@ -214,7 +214,7 @@ def _listed(section: _Section, numbers: range) -> Iterator[tuple[int, int, dict[
 def _matrix_entries(
     section: _Section, numbers: range, first_mode: int
 ) -> Iterator[tuple[int, int, dict[str, str]]]:
-    """A two-mode matrix has a row for each vertex of the first mode and a column for each of the second."""
+    """Yield the cells that are not 0. With two modes, rows are the first mode and columns the second."""
     rows, columns = numbers[: first_mode or None], numbers[first_mode:]
     size = len(rows) * len(columns)
     cells = ((line, token) for line, tokens in section.rows() for token in tokens)

@@ -16,7 +16,7 @@ _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|DIV/0!|NAME\?|[A-Z]{3,6}!)(?=[,;|\t
 def check_comments(
     content: bytes, first_line: int, delimiter: str, table: CellTable, graph: ParsedGraph, notes: list[str]
 ) -> None:
-    """Hashtags as ids would lose each row that starts with one."""
+    """Refuse or note comment lines that may be edges, as when the ids are hashtags."""
     header = table.top.header
     if not (comments := _comments(content, header.line + 1 if header else first_line, delimiter)):
         return

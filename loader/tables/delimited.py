@@ -8,10 +8,17 @@ from condtruss.loader.content.limits import check_column_count, check_line_lengt
 from condtruss.loader.content.parsed import ParsedGraph, on_lines, shown
 from condtruss.loader.content.read_options import ReadOptions
 from condtruss.loader.edges.edge_list import ReadReport
+from condtruss.loader.tables.adjacency_lists import adjacency_list_graph
 from condtruss.loader.tables.comments import check_comments
 from condtruss.loader.tables.delimiters import guessed_delimiter
-from condtruss.loader.tables.end_names import named_ends
-from condtruss.loader.tables.header import SAMPLE_ROWS, TableTop, starts_with_header, table_top
+from condtruss.loader.tables.end_names import is_like_a_column_name, named_ends
+from condtruss.loader.tables.header import (
+    SAMPLE_ROWS,
+    TableTop,
+    has_unnamed_row_names,
+    starts_with_header,
+    table_top,
+)
 from condtruss.loader.tables.plain_columns import plain_columns
 from condtruss.loader.tables.table import CellTable, gathered, table_graph, table_width
 from condtruss.loader.tables.tokenizer import Row, is_comment, line_offset, split_rows, text_lines
@@ -44,12 +51,20 @@ def read(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGrap
 
     if not (sample := list(islice(rows_from(first_line), SAMPLE_ROWS))):
         raise InputError("it has only empty cells.")
+    if graph := adjacency_list_graph(sample, rows_from(first_line), options, report):
+        return graph
     check_column_count(max(len(row.cells) for row in sample))
     if all(len(row.cells) < 2 for row in sample):
         raise InputError(
             f"line {sample[0].line} has one cell, {shown(sample[0].cells[0])}, and an edge needs two."
             " If another mark separates them, give the option delimiter."
         )
+    if options.get("header") is not False and has_unnamed_row_names(
+        sample, first_lines[-1][1].startswith('"')
+    ):
+        report.notes.append("The header is one cell short, so the first column is taken for row names.")
+        sample[0] = Row(sample[0].line, ["", *sample[0].cells])
+        options = options | {"header": True}
     top = _commented_header(preamble, sample, delimiter, options) or table_top(sample, options, report.notes)
     if not top.rows:
         raise InputError("it has a header but no edges. If that row is an edge, turn the option header off.")
@@ -105,7 +120,7 @@ def _top_lines(
 def _commented_header(
     preamble: list[tuple[int, str]], sample: list[Row], delimiter: str, options: ReadOptions
 ) -> TableTop | None:
-    """SNAP and NumPy write the header as a comment."""
+    """Find a header among the comments above the table, where SNAP and NumPy write it."""
     if options.get("header") is False or named_ends(sample[0].cells) or starts_with_header(sample):
         return None
     wanted = {options.get("source"), options.get("target")}
@@ -118,13 +133,14 @@ def _commented_header(
                 continue
             # In prose, as in 'from staff to students', the two words are apart.
             ends = [pair for pair in named_ends(cells) if mark != " " or abs(pair.source - pair.target) == 1]
-            if ends or any(cell in wanted and not cell.isdigit() for cell in cells):
+            is_titled = mark != " " and len(cells) > 2 and sum(map(is_like_a_column_name, cells)) > 2
+            if ends or is_titled or any(cell in wanted and not cell.isdigit() for cell in cells):
                 return TableTop(Row(number, cells), sample)
     return None
 
 
 def _note_line_breaks(table: CellTable, notes: list[str]) -> None:
-    """Two stray quotes swallow the rows between them, and are still valid CSV."""
+    """Note a cell of several lines: two stray quotes swallow the rows between them, and are valid CSV."""
     for column in table.columns:
         if rows := [row for row, cell in enumerate(column.tolist()) if "\n" in cell]:
             notes.append(f"A quoted cell runs over several lines, from {table.place(rows[0])}.")

@@ -9,11 +9,16 @@ from condtruss.loader.tables.tokenizer import Row, split_rows
 from condtruss.runtime.errors import InputError
 
 _MARKS = "\t;|,"
+_SPACED_CELLS = re.compile(r' *+(?:(?:(?:"[^"]*+")++|[^" ]++)(?: ++|$))++')
 
 
 def guessed_delimiter(lines: list[tuple[int, str]], options: ReadOptions) -> str:
     """The delimiter of a table, from its first lines. Spaces are the last choice: names hold them too."""
-    used = set("".join(line for _, line in lines)) | {" "}
+    if re.fullmatch(r'"[^"]+"( "[^"]+")+', lines[0][1]):
+        return " "
+    # Between spaces, a mark in a quoted cell separates nothing.
+    bare = (re.sub(r'"[^"]*"', "", line) if _SPACED_CELLS.fullmatch(line) else line for _, line in lines)
+    used = set("".join(bare)) | {" "}
     tables = {mark: _rows(lines, mark, options) if mark in used else [] for mark in _MARKS + " "}
     for mark in _MARKS:
         header = naming_row(tables[mark], options)
@@ -80,7 +85,7 @@ def _tabs_only_align(by_tabs: list[Row], by_spaces: list[Row]) -> bool:
 
 
 def _marks_are_in_later_cells(by_spaces: list[Row]) -> bool:
-    """As in 'a b 0,5' and '1 2 x,y'."""
+    """Whether spaces part the ends and other marks come only after them, as in 'a b 0,5' and '1 2 x,y'."""
     rows = [row.cells for row in by_spaces[1:] or by_spaces]
     return bool(rows) and all(
         len(cells) == len(rows[0]) > 2

@@ -1,16 +1,15 @@
-"""Which columns hold the two ends of an edge."""
+"""What the names and the order of a table's columns say about which two hold the ends of an edge."""
 
 import re
 from collections.abc import Sequence
 from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from condtruss.loader.content.limits import MAX_COLUMNS
-from condtruss.loader.content.parsed import listed, shown
-from condtruss.loader.content.read_options import ReadOptions
-from condtruss.runtime.errors import InputError, suggestion
 
-ASK = "Give the options source and target."
+Ends: TypeAlias = tuple[int, int]
+"""The source column and the target column, from 0."""
+
 NEO4J_END = re.compile(r"(?i)[^:]*:(START|END)_ID(?:\((.*)\))?(?:\{.*\})?")
 
 # Words for the source and for the target, the surest first.
@@ -33,26 +32,68 @@ _WORDS = [
     ("start", "end"),
 ]
 _PAIRS = [pair for sources, targets in _WORDS for pair in product(sources.split(), targets.split())]
+# Two sides of a dealing, which do not say which way it runs.
+_COUNTERPARTS = {
+    word: pair
+    for pair in (
+        "debtor creditor",
+        "lender borrower",
+        "buyer seller",
+        "winner loser",
+        "orig bene",
+        "u v",
+        "i j",
+    )
+    for word in pair.split()
+}
 # Alone, these words are as often about something else.
 _WEAK_WORDS = frozenset({"subject", "object", "parent", "child", "head", "tail", "start", "end"})
 _FILLERS = frozenset({"id", "node", "vertex", "key", "nodeid"})
-_VERTEX_WORDS = frozenset({"", "name", "label", "user", "account", "address", "ip", "url", "page"})
+_VERTEX_WORDS = frozenset({"", "name", "label", "user", "account", "acct", "address", "ip", "url", "page"})
+_COLUMN_WORDS = {
+    *(_FILLERS | _VERTEX_WORDS),
+    *("person", "employee", "manager", "customer", "company", "author", "item", "product", "title", "email"),
+    *("iban", "code", "protein", "gene", "interactor", "entity", "relation", "predicate", "column", "col"),
+    *(pair for word, pair in _COUNTERPARTS.items() if len(word) > 1),
+}
 _MEASURES = frozenset(
     {"weight", "value", "count", "amount", "score", "rating", "date", "time", "datetime", "timestamp"}
     | {"year", "valid", "at", "ts", "type", "lat", "lon", "lng", "latitude", "longitude", "port"}
 )
-_ROW_NUMBER = re.compile(r"(?i)|unnamed: 0|index|#")
+# These count against a column only when other columns are weighed against it: an id may be named so too.
+_QUANTITIES = frozenset({"amt", "balance", "price", "cost", "duration", "distance", "length", "step", "age"})
+_ROW_NUMBER = re.compile(r"(?i)|unnamed: 0(\.\d)?|index|#|\.\.\.1|row[._]?names?")
 _EDGE_NUMBER = re.compile(r"(?i)(edge|row|link)?[ _]?(id|no|nr|number)?\.?")
+_EVENT_NUMBER = re.compile(
+    r"(?i)(tx|txn|trans?|transaction|transfer|payment|interaction|record|event|message|call|trip|order|loan)"
+    r"[ _]?(id|no|nr|num|number)?"
+)
 _JOINED = re.compile(r"^(source|target|src|dst|from|to|start|end)(id|node|nodeid)$")
 
 
 class NamedEnds(NamedTuple):
     """Two columns whose names make a pair. The least is the likeliest."""
 
-    rank: tuple[bool, int, bool, bool]
+    rank: tuple[bool, bool, int, bool, bool]
     source: int
     target: int
     subject: str  # what else both names say: 'station' for from_station and to_station
+
+
+class Hint(NamedTuple):
+    """How strongly names or position suggest a pair of columns, on the scale of evidence.py."""
+
+    points: float
+    is_vague: bool = False  # as from_bank and to_bank, which may only describe the ends
+    may_be_span: bool = False  # as start and end, when the first two columns could be the ends instead
+
+
+CERTAIN = float("inf")  # source and target
+NAMED = 10.0  # from and to, sender and receiver
+WEAKLY_NAMED = 4.5  # start and end
+LIKELY = 3.0  # the first two columns; from_bank and to_bank
+TWIN_VERTICES = 2.9  # user1 and user2
+TWINS = 2.0  # team_a and team_b
 
 
 def _words(name: str) -> list[str]:
@@ -82,88 +123,94 @@ def named_ends(names: Sequence[str]) -> list[NamedEnds]:
         ):
             if source != target and subject == other and not any(map(str.isdigit, subject)):
                 is_exact = (names[source], names[target]) == (source_word, target_word)
-                order = (subject not in _VERTEX_WORDS, rank, bool(subject), not is_exact)
+                is_vague = subject not in _VERTEX_WORDS
+                is_second_best = subject == "label" or source_word in _WEAK_WORDS
+                order = (is_vague, is_second_best, rank, bool(subject), not is_exact)
                 if source_word == "head":  # knowledge graphs run from the head, graph theory to it
                     source, target = sorted((source, target))
                 found.setdefault((source, target), NamedEnds(order, source, target, subject))
     return sorted(found.values())
 
 
-def end_columns(
-    names: Sequence[str] | None, filled: Sequence[int], width: int, options: ReadOptions, notes: list[str]
-) -> tuple[int, int]:
-    """The source and target columns. `names` is None without a header; `filled` are the columns in use."""
-    if width < 2:
-        raise InputError("it has fewer than two columns, and an edge needs a source and a target.")
-    source, target = (_chosen(options.get(end), end, names, width) for end in ("source", "target"))
-    if source is not None and source == target:
-        raise InputError("the options source and target name the same column.")
-    if source is not None and target is not None:
-        return source, target
-    if source is None and target is None:
-        return _guessed(names, filled, notes)
-    given = target if source is None else source
-    others = [column for column in filled if column != given]
-    if len(others) > 1:
-        pairs = [(ends.source, ends.target) for ends in named_ends(names or [])]
-        others = [pair[target is None] for pair in pairs if given in pair]
-    if not others or others[0] == given:
-        raise InputError(f"only one end of the edges is named. {ASK}")
-    return (others[0] if source is None else source), (others[0] if target is None else target)
-
-
-def _chosen(option: object, end: str, names: Sequence[str] | None, width: int) -> int | None:
-    if option is None:
-        return None
-    wanted = str(option).strip()
-    if names is not None:
-        matches = [i for i, name in enumerate(names) if name == wanted]
-        matches = matches or [i for i, name in enumerate(names) if name.casefold() == wanted.casefold()]
-        if len(matches) > 1:
-            raise InputError(f"several columns are named {shown(wanted)}; give the {end} as a position.")
-        if matches:
-            return matches[0]
-    if re.fullmatch(r"-?[0-9]{1,9}", wanted):
-        if not 1 <= int(wanted) <= width:
-            raise InputError(f"the {end} cannot be column {wanted}: columns count from 1 to {width}.")
-        return int(wanted) - 1
+def hinted_ends(names: Sequence[str] | None, filled: Sequence[int]) -> dict[Ends, Hint]:
+    """The pairs of columns that names or position suggest. `filled` has three columns or more."""
     if names is None:
-        raise InputError(f"no header names a column {shown(wanted)}; give the {end} as a position from 1.")
-    raise InputError(f"there is no column {shown(wanted)} among {listed(names)}{suggestion(wanted, names)}")
-
-
-def _guessed(names: Sequence[str] | None, filled: Sequence[int], notes: list[str]) -> tuple[int, int]:
-    if names is None:
-        return (filled[0], filled[1]) if len(filled) > 1 else (0, 1)
-    columns = [column for column in filled if names[column] or column != filled[0] or len(filled) == 2]
-    if len(columns) > 2 and _ROW_NUMBER.fullmatch(names[columns[0]]):
+        return {(filled[0], filled[1]): Hint(LIKELY)}
+    columns = filled
+    while len(columns) > 2 and _ROW_NUMBER.fullmatch(names[columns[0]]):
         columns = columns[1:]
-    doubt = InputError(f"it is not clear which of {listed(names)} are the ends of the edges. {ASK}")
-    if found := named_ends(names):
-        best, *others = found
-        is_vague = best.rank[0] and not {best.source, best.target} & set(columns[:2])
-        is_tied = bool(others) and others[0].rank == best.rank
-        if is_vague or (is_tied and {others[0].source, others[0].target} & {best.source, best.target}):
-            raise doubt
-        if others:
-            notes.append(
-                f"{shown(names[others[0].source])} and {shown(names[others[0].target])} could also be the"
-                " ends; the options source and target choose."
-            )
-        return best.source, best.target
-    if len(columns) < 2:
-        return 0, 1
-    first, second = columns[:2]
-    sides = {column: _side(names[column]) for column in columns}
-    if len(columns) == 2:
-        return (second, first) if sides[first] == "target" or sides[second] == "source" else (first, second)
-    if sides[first] == "source" and sides[second] == "target":
-        return first, second
-    is_misplaced = sides[first] == "target" or sides[second] == "source" or any(map(sides.get, columns[2:]))
-    is_measure = any(_MEASURES.intersection(_words(names[column])) for column in (first, second))
-    if is_misplaced or is_measure or _EDGE_NUMBER.fullmatch(names[first]):
-        raise doubt
-    return first, second
+    hints = {directed(pair, names): Hint(points) for pair, points in _twins(names).items()}
+    has_twin_vertices = Hint(TWIN_VERTICES) in hints.values()
+    named = named_ends(names)
+    first = directed((columns[0], columns[1]), names)
+    is_named = any({ends.source, ends.target} & set(first) for ends in named)
+    is_likely = not is_named and _may_be_ends(first, columns, names)
+    for ends in named:
+        pair = (ends.source, ends.target)
+        is_vague, _, rank, _, _ = ends.rank
+        if is_vague:
+            among_first = len(set(pair) & set(first))
+            points = LIKELY + among_first - 1 if among_first and not has_twin_vertices else TWINS
+        elif ends.rank != named[0].rank:
+            points = TWINS
+        elif rank < 2 and not ends.subject:
+            points = CERTAIN
+        else:
+            points = WEAKLY_NAMED if _PAIRS[rank][0] in _WEAK_WORDS else NAMED
+        hints[pair] = Hint(points, is_vague, is_likely and _PAIRS[rank][0] in ("start", "from"))
+    if is_likely:
+        hints[first] = Hint(LIKELY + (first in hints))
+    return hints
+
+
+def directed(pair: Ends, names: Sequence[str] | None) -> Ends:
+    """The two columns from left to right, unless a name says that it is the other end."""
+    left, right = sorted(pair)
+    is_reversed = names is not None and (_side(names[left]) == "target" or _side(names[right]) == "source")
+    return (right, left) if is_reversed else (left, right)
+
+
+def names_an_event(name: str) -> bool:
+    return _EVENT_NUMBER.fullmatch(name) is not None
+
+
+def names_a_measure(name: str) -> bool:
+    return not (_MEASURES | _QUANTITIES).isdisjoint(_words(name))
+
+
+def stem(name: str) -> tuple[str, ...]:
+    """The words of a name without what tells twins apart: the same for a.name and b.name, or id1 and id2."""
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:100]).casefold())
+    return tuple(_COUNTERPARTS.get(word, word) for word in [w for w in words if len(w) > 1] or words)
+
+
+def is_like_a_column_name(cell: str) -> bool:
+    words = stem(cell)
+    return 0 < len(words) <= 3 and words[-1] in _COLUMN_WORDS
+
+
+def _twins(names: Sequence[str]) -> dict[Ends, float]:
+    by_stem: dict[tuple[str, ...], list[int]] = {}
+    for column, name in enumerate(names):
+        if (words := stem(name)) and not names_a_measure(name):
+            by_stem.setdefault(words, []).append(column)
+    return {
+        (columns[0], columns[1]): TWIN_VERTICES if is_like_a_column_name(names[columns[0]]) else TWINS
+        for columns in by_stem.values()
+        if len(columns) == 2
+    }
+
+
+def _may_be_ends(first: Ends, columns: Sequence[int], names: Sequence[str]) -> bool:
+    """Whether no name speaks against taking the first two columns."""
+    if len(columns) == 2 or [_side(names[column]) for column in columns[:2]] == ["source", "target"]:
+        return True
+    return not (
+        first[0] > first[1]
+        or any(_side(names[column]) for column in columns[2:])
+        or any(_MEASURES.intersection(_words(names[column])) for column in first)
+        or _EDGE_NUMBER.fullmatch(names[columns[0]])
+    )
 
 
 def _side(name: str) -> str | None:

@@ -6,7 +6,8 @@ from itertools import takewhile
 
 from condtruss.loader.content.parsed import shown
 from condtruss.loader.content.read_options import ReadOptions
-from condtruss.loader.tables.end_names import named_ends
+from condtruss.loader.tables.end_names import is_like_a_column_name, named_ends, stem
+from condtruss.loader.tables.neo4j_exports import BROWSER_TEXT
 from condtruss.loader.tables.tokenizer import Row
 from condtruss.loader.values.from_text import MISSING
 from condtruss.runtime.errors import InputError
@@ -16,17 +17,22 @@ SAMPLE_ROWS = 200
 MAX_TITLE_ROWS = 20
 NUMERIC = re.compile(r"[+-]?[.,]?\d[\d.,:/ TZ+-]*(?:[eE][+-]?\d+)?")  # dates and times too
 
-_NUMBERED_ENDS = re.compile(r"(?i)(node|vertex|id|user|person|protein|gene)[ _]?[1a],\1[ _]?[2b]")
+_MADE_UP_NAMES = (["V1", "V2"], ["X1", "X2"], ["0", "1"])  # by R and pandas
+_MOST_NAMES = 20
+_NUMBERED_TWINS = re.compile(r"(?i)(?:^|\0)([a-z][a-z_ ]{2,30}?)[ _.]?(?:1|[ _.]a)\0\1[ _.]?[2b](?:\0|$)")
+_CODE = re.compile(r"[A-Za-z_-]+\d+|\S+@\S+")
 
 
 @dataclass
 class TableTop:
+    """The header of a table, if it has one, and its first rows of data."""
+
     header: Row | None
-    rows: list[Row]  # the first rows of data
+    rows: list[Row]
 
 
 def table_top(sample: list[Row], options: ReadOptions, notes: list[str], unit: str = "line") -> TableTop:
-    """Lay out a table from its first rows. `unit` is what messages call a row."""
+    """Tell a table's titles, header and data apart by its first rows. `unit` is what messages call a row."""
     header = options.get("header")
     start = None if header is False else naming_row(sample, options)
     if start and (options.get("skip") is not None or not _are_titles(sample, start)):
@@ -71,12 +77,65 @@ def naming_row(sample: list[Row], options: ReadOptions) -> int | None:
 
 
 def starts_with_header(rows: list[Row]) -> bool:
-    """For a first row that does not name the ends as such."""
-    if numbered := _NUMBERED_ENDS.fullmatch(",".join(rows[0].cells[:2])):
-        alike = re.compile(re.escape(numbered[1]) + r"[ _]?(\d+|[a-z])", re.IGNORECASE)
-        if rows[1:] and not any(alike.fullmatch(cell) for row in rows[1:] for cell in row.cells[:2]):
-            return True
-    return _is_text_above_numbers(rows)
+    """Whether a first row that does not name the ends is a header all the same."""
+    first, below = rows[0].cells, [row.cells for row in rows[1:] if row.cells != rows[0].cells]
+    return _is_text_above_numbers(rows) or (
+        bool(below) and (_heads_row_names(first, below) or _is_unlike(first, below))
+    )
+
+
+def _heads_row_names(first: list[str], below: list[list[str]]) -> bool:
+    """Whether only the first cell is empty, as R and pandas leave it above the row names."""
+    if first[0] or len(first) < 3 or not all(first[1:]):
+        return False
+    row_names = [cells[0] for cells in below]
+    is_made_up = first[1:] == list(map(str, range(len(first) - 1)))
+    is_new = {cell for cells in below for cell in cells[1:]}.isdisjoint(first[1:])
+    return all(row_names) and (is_made_up or (is_new and not any(map(NUMERIC.fullmatch, first))))
+
+
+def _is_unlike(first: list[str], below: list[list[str]]) -> bool:
+    """Whether two cells of the first row are names of columns, and the first two come nowhere else."""
+    cells = {cell for row in below for cell in row[:_MOST_NAMES]}
+    if not cells.isdisjoint(filter(None, first[:2])):
+        return False
+    stems = {stem(cell) for row in below for cell in row[:3]}
+    if first[:2] in _MADE_UP_NAMES:
+        return stem(first[0]) not in stems
+    if (twins := _NUMBERED_TWINS.search("\0".join(first[:_MOST_NAMES]))) and stem(twins[1]) not in stems:
+        return not any(_NUMBERED_TWINS.search("\0".join(row[:_MOST_NAMES])) for row in below)
+    columns = ((name, [row[i] for row in below if row[i:]]) for i, name in enumerate(first[:_MOST_NAMES]))
+    names = [name for name, values in columns if name not in cells and _heads(name, values, stems)]
+    return len(names) > 1 and not any(map(NUMERIC.fullmatch, first[:2]))
+
+
+def _heads(name: str, values: list[str], stems: set[tuple[str, ...]]) -> bool:
+    """Whether a cell is the name of a column, by its words or by a pattern that all values below it have."""
+    for pattern, fewest in ((BROWSER_TEXT, 1), (_CODE, 5)):
+        if name and len(values) >= fewest and all(map(pattern.fullmatch, values)):
+            return not pattern.fullmatch(name)
+    if not is_like_a_column_name(name) or stem(name) in stems:
+        return False
+    return sum(stem(value)[-1:] == stem(name)[-1:] for value in values) * 2 < len(values)
+
+
+def has_unnamed_row_names(sample: list[Row], are_quoted: bool) -> bool:
+    """Whether the header is one cell short, as R's write.table leaves it above the row names."""
+    header, *rows = (row.cells for row in sample)
+    if len(rows) < 2 or len(header) < 2 or {len(cells) for cells in rows} != {len(header) + 1}:
+        return False
+    names, first, second = ({cells[column] for cells in rows} for column in range(3))
+    if (
+        len(names) < len(rows)
+        or not all(header)
+        or not all(map(any, (names, first, [cells[-1] for cells in rows])))
+    ):
+        return False
+    if names == set(header):  # a matrix
+        return True
+    is_apart = names.isdisjoint(first) or (len(rows) > 9 and len(first & second) * 2 > len(first | second))
+    is_numbered = all(map(str.isdigit, names)) and not any(map(NUMERIC.fullmatch, header))
+    return is_numbered and (are_quoted or (is_apart and not first.isdisjoint(second)))
 
 
 def _names_given(options: ReadOptions) -> set[str]:
@@ -101,7 +160,7 @@ def _are_titles(sample: list[Row], start: int) -> bool:
 
 
 def _title_count(sample: list[Row], has_header: bool) -> int:
-    """Rows above a table that does not name its ends are titles only if they cannot be broken edges."""
+    """Count the titles above a table that does not name its ends: rows that cannot be broken edges."""
     width = len(sample[-1].cells)
 
     def is_unlike_an_edge(row: Row) -> bool:

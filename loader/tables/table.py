@@ -4,7 +4,6 @@ import re
 from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,24 +12,30 @@ from numpy.typing import NDArray
 from condtruss.loader.content.parsed import Column, ParsedGraph, Place, Properties, objects, shown
 from condtruss.loader.content.read_options import ReadOptions
 from condtruss.loader.edges.edge_list import ReadReport
-from condtruss.loader.tables.end_names import ASK, NEO4J_END, end_columns
+from condtruss.loader.tables.adjacency_lists import ASK_FOR_LISTS
+from condtruss.loader.tables.end_choice import Columns, end_columns
+from condtruss.loader.tables.end_names import NEO4J_END
 from condtruss.loader.tables.header import TableTop
+from condtruss.loader.tables.neo4j_exports import (
+    admin_properties,
+    apart_by_id_space,
+    apoc_graph,
+    without_browser_quotes,
+)
 from condtruss.loader.tables.plain_columns import as_text
+from condtruss.loader.tables.shapes import reshaped_graph
 from condtruss.loader.tables.tokenizer import Row
-from condtruss.loader.values.from_text import ISO_TIME, typed_cells
-from condtruss.loader.values.numerals import NumberStyle, number_style
+from condtruss.loader.values.from_text import typed_columns
 from condtruss.runtime.errors import InputError
 from condtruss.runtime.terminal import counted
 
-_NEO4J_TYPED = re.compile(
-    r"(?i)(.*):(type|ignore|string|char|int|long|short|byte|float|double|boolean|date|(?:local)?(?:date)?time"
-    r"|duration|point)(\[\])?(?:\{.*\})?"
-)
-_ARROW = re.compile(r"<?[-=]+>|<[-=]+|--|[→←↔]")
+_SAVED_AS_FLOAT = re.compile(r"(0|-?[1-9][0-9]{0,14})\.0")
 
 
 @dataclass
 class CellTable:
+    """A table's cells by column, as they are written."""
+
     top: TableTop
     columns: list[Column]
     place: Place
@@ -56,6 +61,7 @@ def gathered(
                 raise InputError(
                     f"line {line} has {counted(len(row), 'cell')}, but line {model.line} has {width}."
                     " Every row needs the same columns, with quotes around a cell that holds the delimiter."
+                    f" {ASK_FOR_LISTS}"
                 )
             if len(row) < needed:
                 short.append(line)
@@ -68,37 +74,39 @@ def gathered(
 
 
 def table_graph(table: CellTable, options: ReadOptions, report: ReadReport) -> ParsedGraph:
+    """Find the shape of a table and its two ends, and type its other columns."""
     header = table.top.header
     names = [cell.strip() for cell in header.cells] if header else None
-    width = len(table.columns)
-    filled = [i for i in range(width) if (names and names[i]) or not _is_empty(table.columns[i])]
-    source, target = end_columns(names, filled, width, options, report.notes)
+    if header:
+        table = _without_repeated_headers(table, header, report.notes)
+    columns = without_browser_quotes(table.columns, report.notes)
+    if names and (graph := apoc_graph(names, columns, table.place, options, report)):
+        return graph
+    width = len(columns)
+    filled = [i for i in range(width) if (names and names[i]) or not _is_empty(columns[i])]
+    view = Columns(names, width, filled, len(columns[0]), lambda column, rows: columns[column][rows])
+    if graph := reshaped_graph(view, options, report):
+        return graph
+    source, target = end_columns(view, options, report)
     titles = [(names and names[i]) or f"column_{i + 1}" for i in range(width)]
     report.header, report.source, report.target = header is not None, titles[source], titles[target]
-    if options.get("source") is None and options.get("target") is None:
-        _refuse_other_shapes(table, source, target, titles)
-    if header:
-        table = _without_repeated_headers(table, header, (source, target), report.notes)
-    sources, targets = table.columns[source], table.columns[target]
-    _refuse_missing_ends(sources, targets, table.place)
+    _refuse_missing_ends(columns[source], columns[target], table.place)
+    sources, targets = _without_float_ends(columns[source], columns[target], report.notes)
     if not header and options.get("header") is None:
-        _note_doubtful_first_row(sources, targets, report.notes)
+        _note_doubtful_first_row(sources, targets, report)
 
-    others = [(titles[i], table.columns[i]) for i in filled if i not in (source, target)]
-    style = number_style((cells for _, cells in others), report.delimiter)
+    others = [(titles[i], columns[i]) for i in filled if i not in (source, target)]
     if NEO4J_END.fullmatch(titles[source]) and NEO4J_END.fullmatch(titles[target]):
         report.format = "neo4j-admin CSV"
-        sources, targets = _apart_by_id_space(
-            sources, targets, (titles[source], titles[target]), report.notes
-        )
-        properties = _neo4j_properties(others, style, report.notes)
+        sources, targets = apart_by_id_space(sources, targets, (titles[source], titles[target]), report.notes)
+        properties = admin_properties(others, report.delimiter, report.notes)
     else:
-        properties = [(name, typed_cells(cells, name, report.notes, style)) for name, cells in others]
+        properties = typed_columns(others, report.delimiter, report.notes)
     return ParsedGraph(sources, targets, properties, table.place, undirected_rows(properties))
 
 
 def undirected_rows(properties: Properties) -> bool | NDArray[np.bool_]:
-    """Gephi's tables say Directed or Undirected in a column named Type."""
+    """Mark the rows that a column named Type declares undirected, as in Gephi's tables."""
     for name, values in properties:
         if name.casefold() == "type" and values.dtype.kind == "O":
             kinds = {kind: kind.casefold() for kind in values.dropna().unique()}
@@ -122,14 +130,14 @@ def _refuse_missing_ends(sources: Column, targets: Column, place: Place) -> None
         raise InputError(f"{place(row)} has no {end}.")
 
 
-def _note_doubtful_first_row(sources: Column, targets: Column, notes: list[str]) -> None:
+def _note_doubtful_first_row(sources: Column, targets: Column, report: ReadReport) -> None:
     if len(sources) < 3:
         return
     first = (sources[0], targets[0])
     if sources.dtype == targets.dtype == np.int64:
         largest = max(sources[1:].max(), targets[1:].max()) if first[1] == len(sources) - 1 else None
         if largest is not None and int(first[0]) - int(largest) in (0, 1):
-            notes.append(
+            report.notes.append(
                 "The first row was read as an edge, but could be the counts of vertices and edges."
                 " If so, give the option skip."
             )
@@ -137,35 +145,34 @@ def _note_doubtful_first_row(sources: Column, targets: Column, notes: list[str])
         isinstance(id, str) and not (sources[1:] == id).any() and not (targets[1:] == id).any()
         for id in first
     ):
-        notes.append(
+        # Where most other ids come again, that is more than chance.
+        others = pd.Series(np.concatenate([sources[1:1000], targets[1:1000]]), dtype=object)
+        (report.warnings if others.duplicated(keep=False).mean() > 0.8 else report.notes).append(
             f"{shown(first[0])} and {shown(first[1])} are only in the first row."
             " If it is a header or a title, turn the option header on."
         )
 
 
-def _refuse_other_shapes(table: CellTable, source: int, target: int, titles: list[str]) -> None:
-    """Tables that would read without complaint, as the wrong graph."""
-    columns, width = table.columns, len(table.columns)
-    count = len(columns[0])
-    if width > 2 and count in (width - 1, width):
-        top = (table.top.header or table.top.rows[0]).cells
-        is_labelled = not top[0] or table.top.header is not None
-        is_labelled &= top[1:] == as_text(columns[0])[-(width - 1) :].tolist()
-        if is_labelled or (count == width and all(set(as_text(column)) <= {"0", "1"} for column in columns)):
-            raise InputError(f"it looks like an adjacency matrix, not one edge per row. If it is not: {ASK}")
-    if width > 2 and count and all(_ARROW.fullmatch(str(cell)) for cell in columns[target][:100]):
-        raise InputError(f"column {target + 1} holds arrows, not ids. {ASK}")
-    if width > 3 and count and all(ISO_TIME.fullmatch(str(columns[end][0])) for end in (source, target)):
-        raise InputError(f"{shown(titles[source])} and {shown(titles[target])} hold times, not ids. {ASK}")
+def _without_float_ends(sources: Column, targets: Column, notes: list[str]) -> tuple[Column, Column]:
+    """Read a column of 2.0 and 3.0 as integers, if the other end writes the same ids as 2 and 3."""
+    ends = [sources, targets]
+    for end, (column, other) in enumerate((ends, ends[::-1])):
+        if column.dtype == object and len(column) > 1 and all(map(_SAVED_AS_FLOAT.fullmatch, column)):
+            whole = np.array([int(cell[:-2]) for cell in column], np.int64)
+            others = set(as_text(pd.unique(other)))
+            if others.isdisjoint(column) and not others.isdisjoint(as_text(pd.unique(whole))):
+                notes.append(
+                    f"One end has its ids saved as floats: {shown(column[0])} is read as {whole[0]}."
+                )
+                ends[end] = whole
+    return ends[0], ends[1]
 
 
-def _without_repeated_headers(
-    table: CellTable, header: Row, ends: tuple[int, int], notes: list[str]
-) -> CellTable:
-    """Files joined end to end bring their headers with them."""
-    if any(table.columns[end].dtype != object for end in ends):
+def _without_repeated_headers(table: CellTable, header: Row, notes: list[str]) -> CellTable:
+    """Drop the rows that repeat the header, as files joined end to end have."""
+    if any(column.dtype != object for column in table.columns):
         return table
-    repeats = table.columns[ends[0]] == header.cells[ends[0]]
+    repeats = table.columns[0] == header.cells[0]
     if repeats.any():
         for column, name in zip(table.columns, header.cells, strict=True):
             repeats &= column == name
@@ -177,32 +184,3 @@ def _without_repeated_headers(
     return CellTable(
         table.top, [column[kept] for column in table.columns], lambda row: table.place(kept[row])
     )
-
-
-def _apart_by_id_space(
-    sources: Column, targets: Column, titles: tuple[str, str], notes: list[str]
-) -> tuple[Column, Column]:
-    """In :START_ID(Person) and :END_ID(Film), the same id means two vertices."""
-    start, end = ((match[2] if (match := NEO4J_END.fullmatch(title)) else None) or "" for title in titles)
-    if start == end or set(as_text(sources)).isdisjoint(as_text(targets)):
-        return sources, targets
-    notes.append(
-        f"The id spaces {shown(start)} and {shown(end)} share ids, so each id begins with its space."
-    )
-    return f"{start}:" + as_text(sources), f"{end}:" + as_text(targets)
-
-
-def _neo4j_properties(columns: list[tuple[str, Column]], style: NumberStyle, notes: list[str]) -> Properties:
-    properties: Properties = []
-    for title, cells in columns:
-        typed = _NEO4J_TYPED.fullmatch(title)
-        name, kind = (typed[1] or typed[2].lower(), typed[2].lower()) if typed else (title, "")
-        values: pd.Series[Any]
-        if kind == "ignore":
-            continue
-        if kind in ("type", "string", "char") or (typed and typed[3]):
-            values = pd.Series(texts := as_text(cells), dtype="str").where(texts != "")
-        else:
-            values = typed_cells(cells, name, notes, style)
-        properties.append((name, values))
-    return properties

@@ -18,7 +18,7 @@ LARGEST_EXACT_FLOAT = 2**53
 
 
 def is_storable(text: str) -> bool:
-    """Bolt cannot send half a surrogate pair, and pandas compares text only up to a zero character."""
+    """Whether text has no half surrogate pair, which Bolt cannot send, and no zero, where pandas stops."""
     try:
         return "\0" not in text and (text.isascii() or bool(text.encode()))
     except UnicodeEncodeError:

@@ -1,13 +1,14 @@
 """Types for columns of text. A column becomes numbers, booleans or times only when nothing is lost."""
 
 import re
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from condtruss.loader.content.parsed import Column, shown
-from condtruss.loader.values.numerals import NUMBER, NumberStyle, numbers
+from condtruss.loader.content.parsed import Column, Properties, shown
+from condtruss.loader.values.numerals import NUMBER, NumberStyle, number_style, numbers
 
 MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "nat", "\\n", "-", "?"})
 ISO_TIME = re.compile(
@@ -16,6 +17,7 @@ ISO_TIME = re.compile(
 
 _YEAR_FIRST = re.compile(r"\d{4}/\d\d/\d\d(?: [\d:]+)?")
 _LIKE_A_NUMBER_OR_DATE = re.compile(r"[-+]?\d[\d.,/: -]*|\d\d?[ -]\w{3}[ -]\d+")
+_STAYS_TEXT = "{} stays text, as {} has no sure reading as a number or date."
 _PLAIN_STYLE = NumberStyle()
 
 
@@ -34,6 +36,27 @@ def typed_cells(
     return spread(values, np.where(present, np.cumsum(present) - 1, -1)[codes])
 
 
+def typed_columns(columns: list[tuple[str, Column]], delimiter: str | None, notes: list[str]) -> Properties:
+    """Type the named columns of one table, whose numbers all follow one style."""
+    style = number_style((cells for _, cells in columns), delimiter)
+    return [(name, typed_cells(cells, name, notes, style)) for name, cells in columns]
+
+
+def note_stray_text(name: str, values: "pd.Series[Any]", notes: list[str]) -> None:
+    """Say so if a column is text though most of its cells are numbers or dates."""
+    if values.dtype.kind != "O":
+        return
+    sample = [text for text in values.iloc[:1000].dropna() if text.lower() not in MISSING]
+    if sample and sum(map(_is_like_a_number_or_date, sample)) * 2 >= len(sample):
+        texts = (text for text in values.dropna().unique() if text.lower() not in MISSING)
+        if odd := next(filterfalse(_is_like_a_number_or_date, texts), None):
+            notes.append(_STAYS_TEXT.format(shown(name), shown(odd)))
+
+
+def _is_like_a_number_or_date(text: str) -> bool:
+    return bool(NUMBER.fullmatch(text) or _LIKE_A_NUMBER_OR_DATE.fullmatch(text) or ISO_TIME.fullmatch(text))
+
+
 def spread(values: "pd.Series[Any]", positions: Column) -> "pd.Series[Any]":
     """The values at the positions, and NA for -1, without turning integers into floats."""
     if values.dtype.kind in "ib" and (positions < 0).any():
@@ -48,11 +71,9 @@ def _typed(texts: list[str], name: str, notes: list[str], style: NumberStyle) ->
         texts = [text.replace("/", "-") for text in texts]
     values = _times(texts) if all(map(ISO_TIME.fullmatch, texts)) else numbers(texts, style)
     sample = texts[:1000]
-    if values is None and sum(bool(_LIKE_A_NUMBER_OR_DATE.fullmatch(text)) for text in sample) * 2 > len(
-        sample
-    ):
+    if values is None and all(map(_is_like_a_number_or_date, texts)):
         odd = next((text for text in texts if not NUMBER.fullmatch(text)), max(texts, key=len))
-        notes.append(f"{shown(name)} stays text, as {shown(odd)} has no sure reading as a number or date.")
+        notes.append(_STAYS_TEXT.format(shown(name), shown(odd)))
     elif values is not None and style != _PLAIN_STYLE:
         marked = (
             row

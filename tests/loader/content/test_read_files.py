@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import io
+import json
 import lzma
 import subprocess
 import sys
@@ -181,3 +182,25 @@ def test_the_empty_label_of_eat_is_a_name(data):
     found = read_edge_list(data / "EATnew.net.gz")
     assert found.report.edges - found.report.loops == 325_029
     assert {"", "DRINK", "&#39;BUS"} <= set(found.vertices["id"])
+
+
+def test_the_shared_cases_give_their_arcs_or_name_their_format(data):
+    for name, case in json.loads((data / "cases" / "expected.json").read_text()).items():
+        if name.startswith("other-format"):
+            with pytest.raises(InputError, match=r"looks like LGL|a Graphviz DOT file"):
+                read_edges(data / "cases" / name)
+        else:
+            edges = read_edges(data / "cases" / name)[["source", "target"]]
+            assert sorted(edges.astype(str).to_numpy().tolist()) == sorted(case["arcs"]), name
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"*Vertices 50000000\n*Arcs\n1 2",
+        b"%%MatrixMarket matrix coordinate pattern general\n50000000 50000000 1\n1 2",
+    ],
+)
+def test_millions_of_declared_vertices_with_one_edge_are_refused(content):
+    with pytest.raises(InputError, match="declares 50,000,000 vertices in"):
+        read_edges(io.BytesIO(content))

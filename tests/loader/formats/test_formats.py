@@ -19,6 +19,7 @@ from scipy import sparse
 from condtruss.loader.reading import read_edge_list
 from condtruss.runtime.errors import InputError
 
+TEXT = str(pd.Series(["a"]).dtype)  # object before pandas 3
 MTX = "%%MatrixMarket matrix "
 NODES = '<node id="a"/><node id="b"/>'
 
@@ -276,7 +277,10 @@ def test_frames_are_read_and_left_unchanged(frame, expected):
 )
 def test_frame_columns_become_storable(values, dtype, expected):
     edges = read(pd.DataFrame({"source": [1, 2], "target": [2, 3], "x": values})).edges
-    assert (str(edges["x"].dtype), [row[2] for row in plain(edges)]) == (dtype, expected)
+    assert (str(edges["x"].dtype), [row[2] for row in plain(edges)]) == (
+        TEXT if dtype == "str" else dtype,
+        expected,
+    )
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,8 @@ from condtruss.database.raw.ids import MAX_ID_BYTES, integer_id
 from condtruss.loader.reading import read_edge_list, read_edges
 from condtruss.runtime.errors import InputError
 
+TEXT = str(pd.Series(["a"]).dtype)  # object before pandas 3
+
 
 def read(content, **options):
     return read_edge_list(io.BytesIO(content.encode() if isinstance(content, str) else content), **options)
@@ -250,7 +252,7 @@ def test_bad_options_are_refused(options, cause):
 )
 def test_other_columns_are_typed_without_loss(cells, dtype, values):
     column = read("from\tto\tx\n" + "".join(f"a\t{n}\t{cell}\n" for n, cell in enumerate(cells))).edges["x"]
-    assert str(column.dtype).startswith(dtype)
+    assert str(column.dtype).startswith(TEXT if dtype == "str" else dtype)
     assert [None if pd.isna(value) else value for value in column] == values
 
 

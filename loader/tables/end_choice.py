@@ -1,0 +1,274 @@
+"""Choose the two columns that hold the ends of the edges: by the options, else by weighing the evidence.
+
+Names and position give a favourite. It stands unless the values make another pair about as likely. That pair
+is taken if it clearly wins and the favourite's own values show why. Otherwise the user is asked.
+"""
+
+import re
+import shlex
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import combinations
+
+import numpy as np
+
+from condtruss.loader.content.parsed import Column, listed, shown
+from condtruss.loader.content.read_options import ReadOptions
+from condtruss.loader.edges.edge_list import ReadReport
+from condtruss.loader.tables.end_names import (
+    CERTAIN,
+    LIKELY,
+    NAMED,
+    TWIN_VERTICES,
+    Ends,
+    Hint,
+    directed,
+    hinted_ends,
+    named_ends,
+)
+from condtruss.loader.tables.evidence import RULED_OUT, Candidate, Fault, profile, weighed
+from condtruss.loader.tables.plain_columns import as_text
+from condtruss.runtime.errors import InputError, suggestion
+from condtruss.runtime.terminal import printable
+
+ASK = "Give the options source and target."
+
+_FIRST_LOOK_ROWS = 3000
+_CLOSER_LOOK_CELLS = 3_000_000
+_MOST_COLUMNS = 40
+_MOST_RIVALS = 8
+_CREDIBLE = 0.7  # points for shared ids that make a pair a rival
+_LEAD = 1  # points by which a pair must be ahead
+
+
+@dataclass
+class Columns:
+    """A table of any origin, as far as choosing its ends needs it."""
+
+    names: Sequence[str] | None  # None without a header
+    width: int
+    filled: Sequence[int]  # the columns in use
+    length: int
+    cells: Callable[[int, Column], Column]  # of one column at some rows: int64, or text with '' for a gap
+
+    def texts(self, column: int, count: int) -> Column:
+        """The first cells of a column as text."""
+        return as_text(self.cells(column, np.arange(min(count, self.length))))
+
+    def title(self, column: int) -> str:
+        return shown(self.names[column]) if self.names and self.names[column] else f"column {column + 1}"
+
+    def titles(self, columns: Sequence[int]) -> str:
+        return " and ".join(map(self.title, columns))
+
+
+def end_columns(table: Columns, options: ReadOptions, report: ReadReport) -> Ends:
+    """The source and target columns. Raises InputError where they are in doubt."""
+    if table.width < 2:
+        raise InputError("it has fewer than two columns, and an edge needs a source and a target.")
+    source, target = (
+        _chosen(options.get(end), end, table.names, table.width) for end in ("source", "target")
+    )
+    if source is not None and source == target:
+        raise InputError("the options source and target name the same column.")
+    if source is not None and target is not None:
+        return source, target
+    if source is None and target is None:
+        return _guessed(table, report)
+    given = target if source is None else source
+    others = [column for column in table.filled if column != given]
+    if len(others) > 1:
+        pairs = [(ends.source, ends.target) for ends in named_ends(table.names or [])]
+        others = [pair[target is None] for pair in pairs if given in pair]
+    if not others or others[0] == given:
+        raise InputError(f"only one end of the edges is named. {ASK}")
+    return (others[0] if source is None else source), (others[0] if target is None else target)
+
+
+def _chosen(option: object, end: str, names: Sequence[str] | None, width: int) -> int | None:
+    if option is None:
+        return None
+    wanted = str(option).strip()
+    if names is not None:
+        matches = [i for i, name in enumerate(names) if name == wanted]
+        matches = matches or [i for i, name in enumerate(names) if name.casefold() == wanted.casefold()]
+        if len(matches) > 1:
+            raise InputError(f"several columns are named {shown(wanted)}; give the {end} as a position.")
+        if matches:
+            return matches[0]
+    if re.fullmatch(r"-?[0-9]{1,9}", wanted):
+        if not 1 <= int(wanted) <= width:
+            raise InputError(f"the {end} cannot be column {wanted}: columns count from 1 to {width}.")
+        return int(wanted) - 1
+    if names is None:
+        raise InputError(f"no header names a column {shown(wanted)}; give the {end} as a position from 1.")
+    raise InputError(f"there is no column {shown(wanted)} among {listed(names)}{suggestion(wanted, names)}")
+
+
+def _guessed(table: Columns, report: ReadReport) -> Ends:
+    named = [(ends.source, ends.target) for ends in named_ends(table.names or [])]
+    if len(table.filled) < 3:
+        first, second = table.filled if len(table.filled) == 2 else (0, 1)
+        return named[0] if named else directed((first, second), table.names)
+    hints = hinted_ends(table.names, table.filled)
+    # Among equal hints, the best named comes first, and then the leftmost.
+    order = sorted(hints, key=lambda ends: (-hints[ends].points, [*named, ends].index(ends), ends))
+    favourite = order[0] if order and hints[order[0]].points >= TWIN_VERTICES else None
+    is_tied = any(hints[ends] == hints[order[0]] and set(ends) & set(order[0]) for ends in order[1:])
+    if favourite and hints[favourite].points == CERTAIN and not is_tied:
+        ends = favourite
+    else:
+        ends = _by_evidence(table, hints, favourite, is_tied, report)
+    if ends in named and (other := next((pair for pair in named if pair != ends), None)):
+        report.notes.append(
+            f"{table.titles(other)} could also be the ends; the options source and target choose."
+        )
+    return ends
+
+
+def _by_evidence(
+    table: Columns, hints: dict[Ends, Hint], favourite: Ends | None, is_tied: bool, report: ReadReport
+) -> Ends:
+    # In a small sample of a large graph few ids come twice, so a decision against the favourite looks again.
+    for count in (_FIRST_LOOK_ROWS, max(_FIRST_LOOK_ROWS, _CLOSER_LOOK_CELLS // len(table.filled))):
+        pairs = _candidates(table, hints, count)
+        first = pairs.pop(favourite) if favourite else None
+        rivals = _rivals(first, list(pairs.values()))
+        stands = first is not None and not is_tied and _stands(first, rivals)
+        if count >= table.length or (first and stands and not first.profiles[0].numbers_the_rows):
+            break
+    if first and stands:
+        if other := next((pair for pair in pairs.values() if _shares_far_more(pair, first)), None):
+            report.warnings.append(
+                f"Took {table.titles(first.ends)} as the ends, but {table.titles(other.ends)} have more"
+                " values in common. If those are the ends, give the options source and target."
+            )
+        return first.ends
+    is_alone = sum(not pair.faults for pair in pairs.values()) == 1 and (not first or first.points <= -_LEAD)
+    if rivals and rivals[0].hint.is_vague and any(map(rivals[0].is_coarser_than, pairs.values())):
+        rivals.append(next(filter(rivals[0].is_coarser_than, pairs.values())))
+    elif rivals and not is_tied and _wins(rivals[0], first, rivals[1:], is_alone):
+        against = f", whereas {_faults(first, table)}" if first else ""
+        report.notes.append(
+            f"Took {table.titles(rivals[0].ends)} as the ends, since they share their ids{against}."
+        )
+        return rivals[0].ends
+    possible = [pair for pair in pairs.values() if not pair.is_ruled_out] or list(pairs.values())
+    raise _doubt(
+        table, first, rivals or sorted(possible, key=lambda pair: (len(pair.faults), -pair.variety))[:2]
+    )
+
+
+def _candidates(table: Columns, hints: dict[Ends, Hint], count: int) -> dict[Ends, Candidate]:
+    """Weigh every pair of columns on about `count` rows: the first ones, and others drawn evenly."""
+    rows = np.arange(table.length)
+    if table.length > count:
+        rows = rows[
+            (np.random.default_rng(0).random(table.length, np.float32) < count / table.length) | (rows < 100)
+        ]
+    columns = table.filled[:_MOST_COLUMNS]
+    pairs = {frozenset(ends): directed(ends, table.names) for ends in combinations(columns, 2)}
+    pairs |= {frozenset(ends): ends for ends in hints}
+    profiles = {
+        column: profile(partial(table.cells, column), rows, table.names[column] if table.names else "")
+        for column in {column for ends in pairs for column in ends}
+    }
+    return {
+        ends: weighed(ends, profiles[ends[0]], profiles[ends[1]], hints.get(ends, Hint(0)))
+        for ends in pairs.values()
+    }
+
+
+def _rivals(favourite: Candidate | None, others: list[Candidate]) -> list[Candidate]:
+    """The other pairs that could be the ends, the best first. One that only describes a pair is left out."""
+    least = _CREDIBLE if favourite and favourite.points > -_LEAD else _CREDIBLE / 10
+    rivals = [
+        pair
+        for pair in others
+        if pair.points > 0
+        and (pair.sharing >= least or pair.hint.points >= (0.1 if pair.overlap else TWIN_VERTICES))
+    ]
+    if favourite and not favourite.is_ruled_out and not favourite.hint.is_vague:
+        # Two further columns with values in common, such as two years, are most likely properties.
+        is_sound = not favourite.faults and favourite.overlap >= 0.2
+        rivals = [
+            pair
+            for pair in rivals
+            if pair.hint.points >= TWIN_VERTICES
+            or set(pair.ends) & set(favourite.ends)
+            or not (is_sound or pair.may_be_chance)
+        ]
+    rivals = sorted(rivals, key=lambda pair: -pair.points)[:_MOST_RIVALS]
+    if favourite:
+        rivals = [pair for pair in rivals if not pair.describes(favourite)]
+        if favourite.hint.is_vague and any(map(favourite.describes, rivals)):
+            favourite.faults.append(Fault(RULED_OUT, favourite.ends, "a property of the vertices"))
+    return [
+        pair
+        for place, pair in enumerate(rivals)
+        if not any(
+            pair.describes(other) and (other_place < place or not other.describes(pair))
+            for other_place, other in enumerate(rivals)
+        )
+    ]
+
+
+def _stands(favourite: Candidate, rivals: list[Candidate]) -> bool:
+    if favourite.is_ruled_out and favourite.hint.points < NAMED:
+        return False
+    return all(favourite.points >= pair.points + _LEAD for pair in rivals)
+
+
+def _shares_far_more(pair: Candidate, favourite: Candidate) -> bool:
+    """Whether small integers leave it open: in `0 5 3`, either the 0 numbers the row or the 3 is a weight."""
+    if pair.faults or favourite.hint.points != LIKELY or not set(pair.ends) & set(favourite.ends):
+        return False
+    times = 1.2 if favourite.profiles[0].numbers_the_rows else 1.5 if favourite.faults else 3
+    is_enough = len(pair.profiles[0].cells) >= (8 if favourite.faults else 20)
+    return is_enough and pair.overlap >= max(0.3, favourite.overlap * times) and favourite.overlap > 0
+
+
+def _wins(pair: Candidate, favourite: Candidate | None, others: list[Candidate], is_alone: bool) -> bool:
+    """Whether a pair is clearly the ends. It needs less evidence if every other pair has a fault."""
+    if pair.faults or not pair.overlap or (pair.points < LIKELY and not (is_alone and pair.overlap >= 0.5)):
+        return False
+    if favourite:
+        # A column that names or position suggest is given up only for a fault of its own.
+        at_fault = {column for fault in favourite.faults for column in fault.columns}
+        if not set(favourite.ends) - set(pair.ends) <= at_fault:
+            return False
+        others = [favourite, *others]
+    return all(pair.points >= other.points + _LEAD for other in others)
+
+
+def _faults(pair: Candidate, table: Columns) -> str:
+    return ", and ".join(
+        f"{table.titles(fault.columns or pair.ends)} hold{'s' * (len(fault.columns) == 1)} {fault.holds}"
+        for fault in pair.faults
+    )
+
+
+def _doubt(table: Columns, favourite: Candidate | None, rivals: list[Candidate]) -> InputError:
+    """An error that shows the likeliest pairs with their first values, and the options to paste for each."""
+    pairs = sorted([favourite, *rivals] if favourite else rivals, key=lambda pair: -pair.points)[:3]
+    choices = []
+    for pair in pairs:
+        values = (table.texts(end, 3) for end in pair.ends)
+        arcs = ", ".join(
+            f"{shown(source)} -> {shown(target)}" for source, target in zip(*values, strict=True)
+        )
+        source, target = (_option(table, column) for column in pair.ends)
+        choices.append(f"--source {source} --target {target} for {arcs}")
+    why = f" ({_faults(favourite, table)})" if favourite and favourite.faults else ""
+    return InputError(
+        f"it is not clear which columns are the ends of the edges{why}."
+        f" Give the options source and target, such as {'; or '.join(choices)}."
+    )
+
+
+def _option(table: Columns, column: int) -> str:
+    """The column's name for a command line, or its position if the name would not find it."""
+    name = table.names[column] if table.names else ""
+    is_usable = table.names and name and table.names.count(name) == 1 and printable(name) == name
+    return shlex.quote(name) if is_usable else str(column + 1)

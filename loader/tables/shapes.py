@@ -1,0 +1,151 @@
+"""Tables whose rows are not edges: an adjacency matrix, or a row of sources above a row of targets."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from condtruss.loader.content.parsed import Column, ParsedGraph, counting, objects
+from condtruss.loader.content.read_options import SHAPES, ReadOptions
+from condtruss.loader.edges.edge_list import ReadReport
+from condtruss.loader.tables.end_choice import ASK, Columns
+from condtruss.loader.tables.end_names import named_ends
+from condtruss.loader.values.from_text import MISSING, typed_cells
+from condtruss.loader.values.numerals import NumberStyle
+from condtruss.runtime.errors import InputError
+
+_FLAGS = {"0": "0", "1": "1", "0.0": "0", "1.0": "1", "false": "0", "true": "1"}
+_MADE_UP_LABEL = re.compile(r"[VX]?\d*")
+
+
+def is_shape_open(first_row: Sequence[str], options: ReadOptions) -> bool:
+    """Whether neither the options nor the header say what a row is."""
+    is_given = options.keys() & {"source", "target"} or options.get("format") in SHAPES
+    return not is_given and not named_ends(first_row)
+
+
+def reshaped_graph(table: Columns, options: ReadOptions, report: ReadReport) -> ParsedGraph | None:
+    """The graph of a table in one of these shapes, or None if each of its rows is an edge."""
+    if options.get("format") == "matrix":
+        if (graph := _matrix_graph(table, True, report)) is None:
+            raise InputError(
+                "an adjacency matrix is a square of numbers, with or without labels, and it is not."
+            )
+        return graph
+    if len(table.filled) < 3 or not is_shape_open(table.names or [], options):
+        return None
+    graph = _transposed_graph(table, report) or _matrix_graph(table, False, report)
+    if graph is None and len(table.filled) > 3 < table.length:
+        later = (table.texts(column, 200) for column in table.filled[1:])
+        if all(text.lower() in _FLAGS for texts in later for text in texts):
+            raise InputError(
+                f"it looks like a matrix, but an adjacency matrix is square. If it is none: {ASK}"
+            )
+    return graph
+
+
+def _grid(table: Columns) -> Column:
+    return np.column_stack([table.texts(column, table.length) for column in table.filled])
+
+
+def _matrix_graph(table: Columns, is_asked: bool, report: ReadReport) -> ParsedGraph | None:
+    width = len(table.filled)
+    if abs(table.length - width) > 1:
+        return None
+    grid = _grid(table)
+    names = table.names and objects([table.names[column] for column in table.filled])
+    if names is None and _heads_a_matrix(grid):
+        names, grid = grid[0], grid[1:]
+    has_row_labels = len(grid) == width - 1
+    weights = _weights(grid[:, has_row_labels:]) if has_row_labels or len(grid) == width else None
+    labels = grid[:, 0] if has_row_labels else np.arange(width) if names is None else np.asarray(names)
+    order = _rows_of(names[1:], labels) if names is not None and has_row_labels else None
+    if weights is None:
+        return None
+    is_clear = bool(order) or _is_like_a_matrix(weights)
+    if not is_asked and not is_clear and (len(weights) < 8 or table.names):
+        return None
+    if names is not None and has_row_labels and not (order or all(map(_MADE_UP_LABEL.fullmatch, names[1:]))):
+        raise InputError(
+            f"it looks like a matrix, but its rows and columns have different labels. If it is none: {ASK}"
+        )
+    if not is_asked and (len(weights) < 4 or not is_clear):
+        raise InputError(
+            "it looks like an adjacency matrix, but could be edges with properties."
+            " Give the option format as matrix, or the options source and target."
+        )
+    rows, columns = np.nonzero(weights)
+    report.notes.append(
+        "Read as an adjacency matrix: a cell that is not 0 is an edge from its row to its column."
+    )
+    return ParsedGraph(
+        labels[rows],
+        labels[np.array(order)[columns] if order else columns],
+        [("weight", pd.Series(weights[rows, columns]))],
+        lambda edge: f"row {rows[edge] + 1} of the matrix",
+        vertices=labels,
+    )
+
+
+def _heads_a_matrix(grid: Column) -> bool:
+    """Whether the first row holds the labels of the columns, though it was not found to be a header."""
+    corner, *labels = grid[0]
+    if len(grid) > len(grid[0]):
+        return not corner.isdigit() or labels == [str(int(corner) + step) for step in range(1, len(grid[0]))]
+    return not corner or (not corner.isdigit() and _rows_of(labels, grid[1:, 0]) is not None)
+
+
+def _rows_of(column_labels: Sequence[str] | Column, row_labels: Column) -> list[int] | None:
+    """The row of each column's label, if they are one set. R writes 'Red Oak' as Red.Oak and 7 as X7."""
+    for spelling in (str, lambda label: re.sub(r"^X(?=\d)|\W", "", label)):
+        rows = {spelling(label): row for row, label in enumerate(row_labels)}
+        wanted = list(map(spelling, column_labels))
+        if len(rows) == len(row_labels) and sorted(rows) == sorted(wanted):
+            return [rows[label] for label in wanted]
+    return None
+
+
+def _weights(cells: Column) -> Column | None:
+    """The cells as numbers, with 0 for a gap, or None if some are text."""
+    codes, texts = pd.factorize(cells.ravel())
+    texts = objects(["0" if text.lower() in MISSING else _FLAGS.get(text.lower(), text) for text in texts])
+    numbers = typed_cells(texts, "", [], NumberStyle(has_decimal_commas=True))
+    return numbers.to_numpy()[codes].reshape(cells.shape) if numbers.dtype.kind in "if" else None
+
+
+def _is_like_a_matrix(weights: Column) -> bool:
+    """A few edges with as many columns make a square too, but hardly one of these."""
+    order = len(weights)
+    is_symmetric = order > 3 and (weights == weights.T).all()
+    is_sparse = order > 5 and np.count_nonzero(weights[:, :2]) <= order > np.count_nonzero(weights[:, 0]) > 0
+    is_hollow = order > 3 and not weights.diagonal().any()
+    return bool(is_symmetric or is_sparse or is_hollow or (order > 2 and np.isin(weights, (0, 1)).all()))
+
+
+def _transposed_graph(table: Columns, report: ReadReport) -> ParsedGraph | None:
+    """PyTorch's edge_index has the sources in one row and the targets in the next."""
+    width = len(table.filled)
+    if table.length not in (2, 3) or width < 4 or (table.names and not table.names[-1].isdigit()):
+        return None
+    grid = _grid(table)
+    for start in (0, 1):
+        if len(grid) == 3 and grid[0, start:].tolist() == list(map(str, range(width - start))):
+            grid = grid[1:, start if grid[1, 0].isdigit() else 0 :]  # pandas' header, and its index
+    if len(grid) > 2:
+        return None
+    if named := named_ends(grid[:, 0].tolist()):
+        sources, targets = grid[[named[0].source, named[0].target], 1:]
+    else:
+        sources, targets = grid
+        overlap = len({*sources} & {*targets}) / len({*sources, *targets})
+        # What two edges with properties have in common is mostly in the same column.
+        if overlap < (0.4 if width > 5 else 0.75) or (sources == targets).mean() > 0.25:
+            return None
+        if width < 8:
+            raise InputError(
+                "it could be two edges, or a row of sources above a row of targets."
+                " Give the options source and target, or write one edge in each row."
+            )
+    report.notes.append("Read as a row of sources above a row of targets.")
+    return ParsedGraph(sources, targets, [], counting("edge"))
