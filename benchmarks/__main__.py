@@ -14,6 +14,7 @@ SUITES = (
     "building",
     "sizes",
     "loading",
+    "patterns",
     "updating",
     "querying",
     "experiments",

@@ -50,7 +50,7 @@ def _seconds(bench: Bench, path: Path, edges: pd.DataFrame, way: str) -> float:
         if way != "importer":
             db.driver.execute_query("CREATE (:NotEmpty)")
         seconds, _ = timed(plain_unwind, db, path) if way == "plain" else timed(db.load, path, "g")
-        keys, sources, targets = read_relationships(db._connection, RawGraph("g", "g"))
+        keys, sources, targets = read_relationships(db._connection, RawGraph.loaded("g"), lambda _: True)[:3]
     stored = np.array(keys)[sources] << 32 | np.array(keys)[targets]
     wanted = edges["source"].to_numpy() << 32 | edges["target"].to_numpy()
     check(np.array_equal(np.sort(stored), np.sort(wanted)), True, f"{path.name} loaded by {way}")

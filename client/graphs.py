@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Self, Unpack
 
@@ -10,10 +10,11 @@ import neo4j
 
 from condtruss.database.connection import Connection
 from condtruss.database.local.server import LocalServer
-from condtruss.database.raw.attaching import attach, describe_attached
+from condtruss.database.raw.attaching import MissingKeys, Names, attach, describe_attached
 from condtruss.database.raw.catalog import checked_label, graph_names
 from condtruss.database.settings import Settings, configured_settings
 from condtruss.database.statements import checked_name
+from condtruss.database.survey.advice import warn_if_hollow
 from condtruss.database.writer import has_unfinished_work
 from condtruss.graph import Graph
 from condtruss.index.lifecycle.recovery import maintaining
@@ -32,6 +33,7 @@ class Database:
         self._cache = Cache()
         if local:
             connection.why_unreachable = local.why_unreachable
+        connection.greet()
 
     @property
     def driver(self) -> neo4j.Driver:
@@ -94,12 +96,70 @@ class Database:
             graph.build()
         return graph
 
-    def attach(self, name: str, *, label: str, type: str | Sequence[str], key: str) -> Graph:
-        """Name a graph that is already here: the label's nodes and the types' relationships among them."""
-        graph = describe_attached(name, label, type, key)
+    def attach(
+        self,
+        name: str,
+        *,
+        label: Names,
+        type: Names | None = None,
+        key: Names | Mapping[str, str],
+        pattern: str | None = None,
+        parameters: Mapping[str, object] | None = None,
+        undirected: bool = False,
+        missing_keys: MissingKeys = "error",
+    ) -> Graph:
+        """Name a graph that is in the database already. Nothing of it is copied or changed.
+
+        It warns if the graph has no arcs, or leaves out most relationships of its types.
+
+        Args:
+            name: What to call it.
+            label: The label of its nodes, or a list of labels.
+            type: The type of its relationships, or a list of types.
+            key: The property in which each node has an integer or text of its own. With several labels it
+                may be one for each, as a list or by label.
+            pattern: In place of `type`, a Cypher pattern with the nodes `source` and `target`, and perhaps a
+                WHERE. Each match is an arc.
+            parameters: The values of the pattern's parameters, by name.
+            undirected: Whether each arc stands for its reverse too.
+            missing_keys: With "skip", a node without a key is left out and counted, and is no error.
+
+        Returns:
+            The graph, ready to be built.
+
+        Raises:
+            InputError: The name is taken by another graph, the keys are not unique, or the pattern has a
+                mistake or does more than read.
+            NotFoundError: Nothing in the database has such a label or type.
+            BusyError, ServerError: As for `load`.
+
+        Examples:
+            >>> import condtruss
+            >>> db = condtruss.connect()
+            >>> _ = db.driver.execute_query(
+            ...     "CREATE (a:Account {iban: 'A'})-[:SENT]->(:Tx {amount: 500})-[:TO]->(b:Account)"
+            ...     " SET b.iban = 'B' CREATE (b)-[:SENT]->(:Tx {amount: 5})-[:TO]->(a)"
+            ... )
+            >>> large = "(source)-[:SENT]->(t:Tx)-[:TO]->(target) WHERE t.amount > $least"
+            >>> graph = db.attach("pay", label="Account", key="iban", pattern=large, parameters={"least": 99})
+            >>> graph.build().arcs
+            1
+        """
+        graph = describe_attached(
+            self._connection,
+            name,
+            label=label,
+            type=type,
+            key=key,
+            pattern=pattern,
+            parameters=parameters,
+            undirected=undirected,
+            missing_keys=missing_keys,
+        )
         with maintaining(self._connection, graph.name) as writer:
-            attach(writer, graph)
-        return Graph(self._connection, self._cache, graph.name)
+            lines = attach(writer, graph)
+        warn_if_hollow(self._connection, graph)
+        return Graph(self._connection, self._cache, graph.name, lines)
 
     def graph(self, name: str) -> Graph:
         """Open a graph that was loaded or attached before.
@@ -207,7 +267,6 @@ def connect(
             local = LocalServer()
             settings = local.start()
         connection = Connection.open(settings)
-    connection.greet()
     return Database(connection, local)
 
 

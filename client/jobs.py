@@ -3,17 +3,16 @@
 import os
 import secrets
 import socket
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, suppress
 from typing import Any, NamedTuple
 
 import neo4j
 
 from condtruss.database.connection import Connection
-from condtruss.database.schema import FORMAT
+from condtruss.database.schema import FIRST_FORMAT
 from condtruss.database.statements import statements_of
-from condtruss.runtime.errors import ServerError
+from condtruss.runtime.background import repeating
+from condtruss.runtime.errors import CondTrussError
 
 _CYPHER = statements_of(__name__)
 _EXTENSIONS_PER_LEASE = 4
@@ -39,21 +38,14 @@ class Job:
         self._lease = lease
         self.fields = fields
 
-    @contextmanager
-    def held(self) -> Iterator[None]:
-        """Keep extending the lease."""
-        done = threading.Event()
+    def held(self) -> AbstractContextManager[None]:
+        """A context in which the lease keeps being extended."""
 
         def extend() -> None:
-            while not done.wait(self._lease / _EXTENSIONS_PER_LEASE):
-                with suppress(ServerError):  # the job's own work will meet the same fault
-                    self._write("extend", lease=self._lease)
+            with suppress(CondTrussError):  # the job's own work will meet the same fault
+                self._write("extend", lease=self._lease)
 
-        threading.Thread(target=extend, daemon=True).start()
-        try:
-            yield
-        finally:
-            done.set()
+        return repeating(extend, self._lease / _EXTENSIONS_PER_LEASE)
 
     def finish(self, outcome: Outcome, warning: str | None = None) -> None:
         self._write("finish", **outcome._asdict(), error=None, warning=warning)
@@ -78,7 +70,7 @@ def claim_job(connection: Connection, lease: float) -> Job | None:
             for (element,) in list(transaction.run(_CYPHER["open"])):
                 transaction.run(_CYPHER["lock"], element=element).consume()
                 transaction.run(
-                    _CYPHER["claim"], claim, element=element, lease=lease, format=FORMAT
+                    _CYPHER["claim"], claim, element=element, lease=lease, format=FIRST_FORMAT
                 ).consume()
                 claimed = list(transaction.run(_CYPHER["claimed"], claim))
         return Job(connection, claimed[0]["job"], lease) if claimed else None

@@ -13,6 +13,7 @@ from condtruss.index.lifecycle.recovery import maintaining
 from condtruss.index.lifecycle.report import Report
 from condtruss.index.store.cache import Cache
 from condtruss.loader.content.read_options import Repeats
+from condtruss.queries.question import checked_level
 from condtruss.status import Status, status_of
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ class MaintainedGraph:
         self._connection = connection
         self._cache = cache
         self.name = name
-        self.load_report = list(load_report)  # what `load` guessed and counted, in sentences
+        self.load_report = list(load_report)  # what `load` or `attach` guessed and counted, in sentences
 
     def __repr__(self) -> str:
         return f"<condtruss graph {self.name!r}>"
@@ -155,8 +156,36 @@ class MaintainedGraph:
         """
         self._maintain(lambda updater: updater.add_staircases(property))
 
+    def write_scores(
+        self, kc: int | None = None, kf: int | None = None, *, prefix: str | None = None
+    ) -> None:
+        """Put each vertex's `scores` on its node, now and after every change.
+
+        The properties are truss_kc_max, truss_kf_max, truss_kc, truss_kf and, given a level, truss_group. A
+        node that is in no group has no truss_group, and one without arcs has none of them.
+
+        Args:
+            kc, kf: The level of the groups, in place of any earlier one. With one given, the other is 0.
+            prefix: What the properties' names begin with. By default as before, or else "truss_".
+
+        Raises:
+            InputError: One of the properties is in use, or the level is not one.
+            NotFoundError: The graph has no index.
+            BusyError, ServerError: As for `build`.
+
+        Examples:
+            >>> import condtruss, pandas as pd
+            >>> calls = pd.DataFrame({"source": list("aabbccd"), "target": list("bcacabc")})
+            >>> db = condtruss.connect()
+            >>> db.load(calls, "calls", replace=True, build=True).write_scores(kc=1, kf=1)
+            >>> db.driver.execute_query("MATCH (n:calls {id: 'c'}) RETURN n.truss_group AS group").records
+            [<Record group='a'>]
+        """
+        level = checked_level(kc, kf)
+        self._maintain(lambda updater: updater.add_scores(prefix, level))
+
     def drop(self, *, data: bool = False) -> None:
-        """Remove the index, staircases and saved answers. An attached graph loses its name too.
+        """Remove the index, staircases, scores and saved answers. An attached graph loses its name too.
 
         Args:
             data: Also delete a loaded graph's own nodes and relationships, for good.

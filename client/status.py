@@ -7,22 +7,43 @@ from condtruss.database.raw.lookup import raw_counts
 from condtruss.index.lifecycle.report import index_counts
 from condtruss.index.store.record import describe, is_stale, remember_stale
 
+_PATTERN_CAVEAT = (
+    "Counts cannot see a changed property or a moving time window. "
+    "status(verify=True) (--verify), refresh and `worker --watch` can."
+)
+
 
 @dataclass(frozen=True)
 class Status:
-    """The index's figures are None until it is built. A graph without an index counts as stale."""
+    """What defines a graph, its counts, and its index's figures, which are None until it is built.
+
+    Attributes:
+        name, label, types, key, pattern, undirected, missing_keys: As it was attached. With several labels,
+            `label` is a list, and so is `key` if theirs differ.
+        attached: False for a graph that condtruss loaded.
+        nodes, relationships: How many have the label, and how many of the types start at those. For a
+            pattern, how many relationships have the types that it names.
+        staircases, scores: The property that holds the staircases, and the prefix of the scores, if written.
+        built: Whether it has an index.
+        stale: Whether the index is missing, or known to be behind the graph.
+        verified: Whether `stale` comes from reading the whole graph, and not from its counts alone.
+        caveat: What `stale` may have missed, for a pattern that was not verified.
+        revision: A number that grows with each build and update.
+        vertices, arcs, points, supernodes, superedges, ecr, kc_max, kf_max: As in a `Report`.
+        nodes_skipped, relationships_skipped: Likewise.
+    """
 
     name: str
-    label: str
+    label: str | list[str]
     types: tuple[str, ...]
-    key: str
+    key: str | list[str]
     attached: bool
     nodes: int
-    relationships: int  # of the types, from nodes of the label
-    staircases: str | None  # the property that holds them
+    relationships: int
+    staircases: str | None
     built: bool
     stale: bool
-    verified: bool  # whether `stale` comes from reading the whole graph, not from its counts alone
+    verified: bool
     revision: int | None = None
     vertices: int | None = None
     arcs: int | None = None
@@ -32,6 +53,13 @@ class Status:
     ecr: float | None = None
     kc_max: int | None = None
     kf_max: int | None = None
+    nodes_skipped: int | None = None
+    relationships_skipped: int | None = None
+    pattern: str | None = None
+    undirected: bool = False
+    missing_keys: str = "error"
+    scores: str | None = None
+    caveat: str | None = None
 
 
 def status_of(connection: Connection, name: str, *, verify: bool) -> Status:
@@ -47,6 +75,7 @@ def status_of(connection: Connection, name: str, *, verify: bool) -> Status:
         stale = not matches or lacks_staircases(connection, graph, index)
         if stale and (not matches or index.has_staircases):  # else a writer may still be at the staircases
             remember_stale(connection, index)
+        stale |= bool(graph.scores) and not index.has_scores
     return Status(
         graph.name,
         graph.label,
@@ -59,5 +88,10 @@ def status_of(connection: Connection, name: str, *, verify: bool) -> Status:
         built=index is not None,
         stale=stale,
         verified=verify,
+        pattern=graph.pattern.text if graph.pattern else None,
+        undirected=graph.undirected,
+        missing_keys="skip" if graph.skips_keyless else "error",
+        scores=graph.scores,
+        caveat=_PATTERN_CAVEAT if graph.pattern and not verify and not stale else None,
         **({"revision": index.revision, **index_counts(index)} if index else {}),
     )

@@ -19,11 +19,13 @@ from condtruss.runtime.errors import (
 )
 from condtruss.runtime.terminal import note, warn
 
-_ATTACH_FIELDS = ("label", "type", "key")
+_ATTACH_FIELDS = ("label", "type", "key", "undirected", "missing_keys")
+_WRITE_FIELDS = ("write_skylines", "write_scores")
+_SCORE_FIELDS = ("kc", "kf", "prefix")
 _SEARCH_FIELDS = ("vertices", "kc", "kf", "name", "link", "explain")
 _FIELDS_BY_TASK = {
-    "build": (*_ATTACH_FIELDS, "write_skylines"),
-    "refresh": ("write_skylines",),
+    "build": (*_ATTACH_FIELDS, *_WRITE_FIELDS),
+    "refresh": _WRITE_FIELDS,
     "truss": (*_SEARCH_FIELDS, "match"),
     "community": (*_SEARCH_FIELDS, "method"),
 }
@@ -92,19 +94,24 @@ class Worker:
             raise InputError(
                 f"A job's task is one of {', '.join(_TASKS)}, not {task!r:.60}{suggestion(task, _TASKS)}"
             )
+        if "pattern" in fields:
+            raise InputError(
+                "A job cannot define a pattern, since its fields are data and never Cypher: "
+                "attach the graph in Python or with `condtruss attach`, and let the job build it."
+            )
         _warn_of_unused(fields, task)
         if fields["attempts"] > _MOST_ATTEMPTS:
             raise InputError(f"{_MOST_ATTEMPTS} workers died on this job: create it anew to try again.")
-        where: dict[str, Any] = {option: fields.get(option) for option in _ATTACH_FIELDS}
-        graph = (
-            self._db.attach(name, **where)
-            if task == "build" and any(where.values())
-            else self._db.graph(name)
-        )
+        where = {option: fields[option] for option in _ATTACH_FIELDS if option in fields}
+        if task == "build" and where:
+            self._db.attach(name, **{"label": None, "key": None, **where})
+        graph = self._db.graph(name)
         if task in ("build", "refresh"):
             report = (graph.build if task == "build" else graph.refresh)(**self._resources)
             if fields.get("write_skylines") is True:
                 graph.write_skylines()
+            if fields.get("write_scores") is True:
+                graph.write_scores(**{name: fields[name] for name in _SCORE_FIELDS if name in fields})
             return Outcome(report.headline())
         ask, option = (graph.truss, "match") if task == "truss" else (graph.community, "method")
         options = {name: fields[name] for name in ("kc", "kf", option) if name in fields}
@@ -116,7 +123,7 @@ class Worker:
     def _refresh_changed(self) -> None:
         """Counts are compared every time. What they miss is caught by reading whole graphs, now and then."""
         start, commit = time.monotonic(), self._connection.last_commit()
-        verify = commit != self._verified_commit and start >= self._next_verifying
+        is_due = start >= self._next_verifying
         checking, all_checked = 0.0, True
         for name in self._db.graphs():
             if time.monotonic() < self._next_try.get(name, 0):
@@ -124,7 +131,10 @@ class Worker:
                 continue
             try:
                 graph, before = self._db.graph(name), time.monotonic()
-                status = graph.status(verify=verify)
+                status = graph.status()
+                # A pattern's time window moves without any commit.
+                if is_due and not status.stale and (commit != self._verified_commit or status.pattern):
+                    status = graph.status(verify=True)
                 checking += time.monotonic() - before
                 if status.built and status.stale:
                     note(f"Refreshed {name!r}: {graph.refresh(**self._resources).headline()}")
@@ -133,7 +143,7 @@ class Worker:
             except CondTrussError as error:
                 note(f"Cannot refresh {name!r} now: {error}")
                 self._next_try[name], all_checked = time.monotonic() + self._lease, False
-        if verify:
+        if is_due:
             self._verified_commit = commit if all_checked else None
             self._next_verifying = time.monotonic() + _REST_PER_VERIFYING * checking
 
@@ -147,7 +157,7 @@ def _in_words(explanation: pd.DataFrame) -> list[str]:
 
 def _warn_of_unused(fields: dict[str, Any], task: str) -> None:
     """Name each field that the task does not read. It is no error, since a pipeline may keep its own."""
-    known = ("graph", "task", *_FIELDS_BY_TASK[task])
+    known = ("graph", "task", *_FIELDS_BY_TASK[task], *(_SCORE_FIELDS if "write_scores" in fields else ()))
     for field in sorted(fields.keys() - {*known, *QUEUE_FIELDS}):
         if any(field in others for others in _FIELDS_BY_TASK.values()):
             warn(f"The field {field!r} does not apply to a {task} job, and was ignored.")

@@ -1,9 +1,13 @@
 """Cypher from .cypher files, and the only ways in which users' text enters a statement."""
 
+import datetime
+import math
 import re
 from collections.abc import Mapping
 from functools import cache
 from importlib import resources
+
+import neo4j.time
 
 from condtruss.runtime.errors import InputError
 
@@ -29,11 +33,16 @@ def fill(statement: str, names: Mapping[str, str]) -> str:
     return _PLACEHOLDER.sub(lambda found: names.get(found[1], found[0]), statement)
 
 
+def is_usable_name(name: str) -> bool:
+    """Whether a name is safe between backticks. Backslashes are out because Cypher unescapes them first."""
+    is_safe = "`" not in name and "\\" not in name and name.isprintable()
+    return is_safe and bool(name.strip()) and len(name) <= _MAX_NAME_LENGTH
+
+
 def checked_name(name: object, what: str) -> str:
-    """A name that is safe between backticks. Backslashes are out because Cypher unescapes them first."""
     if not isinstance(name, str) or not name.strip() or len(name) > _MAX_NAME_LENGTH:
         raise InputError(f"The {what} must be text of 1 to {_MAX_NAME_LENGTH} characters, not {name!r:.60}.")
-    if "`" in name or "\\" in name or not name.isprintable():
+    if not is_usable_name(name):
         raise InputError(f"The {what} {name!r} may hold no backtick, backslash or control character.")
     return name
 
@@ -42,13 +51,41 @@ def quoted(name: str) -> str:
     return f"`{checked_name(name, 'name')}`"
 
 
+def as_typed(name: str) -> str:
+    """A label or type as a person would write it: between backticks only if it needs them."""
+    return name if re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) else quoted(name)
+
+
 def literal(value: object) -> str:
-    """An integer, text or list as Cypher source, for statements that are printed to be pasted."""
-    if isinstance(value, list):
-        return f"[{', '.join(map(literal, value))}]"
-    if isinstance(value, int):
-        return str(value)
-    return f"'{''.join(map(_escaped, str(value)))}'"
+    """A value as Cypher source, for statements that are printed to be pasted."""
+    # NumPy's values and the driver's times, as Python's own.
+    value = next((getattr(value, name)() for name in ("tolist", "to_native") if hasattr(value, name)), value)
+    if isinstance(value, neo4j.time.Duration):  # which is a tuple too
+        return f"duration('{value.iso_format()}')"
+    match value:
+        case None:
+            return "null"
+        case bool():
+            return str(value).lower()
+        case int():
+            return str(value)
+        case float() if math.isfinite(value):
+            return repr(value).replace("e+", "e")
+        case str():
+            return f"'{''.join(map(_escaped, value))}'"
+        case list() | tuple() | set():
+            return f"[{', '.join(map(literal, value))}]"
+        case Mapping():
+            return f"{{{', '.join(f'{quoted(name)}: {literal(item)}' for name, item in value.items())}}}"
+        case datetime.datetime() | datetime.time():
+            kind = "datetime" if isinstance(value, datetime.datetime) else "time"
+            return f"{'' if value.tzinfo else 'local'}{kind}('{value.isoformat()}')"
+        case datetime.date():
+            return f"date('{value.isoformat()}')"
+        case datetime.timedelta():
+            parts = {"days": value.days, "seconds": value.seconds, "microseconds": value.microseconds}
+            return f"duration({literal(parts)})"
+    raise InputError(f"{value!r:.60} is not a value that Cypher has.")
 
 
 def _escaped(character: str) -> str:

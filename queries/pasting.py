@@ -28,8 +28,8 @@ LIBRARY = (
 BALL_LIMIT = 500
 
 _INCLUDE = re.compile(r"^( *)//: include (\w+)\n", re.MULTILINE)
-# Quoted names are matched too, so that a "$kc" inside one is passed over.
-_PARAMETER = re.compile(r"`[^`]*`|\$(\w+)")
+# Names, texts and comments are matched too, so that a "$kc" inside one is passed over.
+_PARAMETER = re.compile(r"""`[^`]*`|'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|//.*|\$(\w+)""")
 
 
 def library_query(name: str) -> str:
@@ -54,7 +54,7 @@ def ready_to_paste(name: str, graph: RawGraph, values: Mapping[str, object]) -> 
 
     def substitute(found: re.Match[str]) -> str:
         if found[1] in values:
-            return "null" if values[found[1]] is None else literal(values[found[1]])
+            return literal(values[found[1]])
         if found[1]:
             unset[found[0]] = None
         return found[0]

@@ -39,16 +39,26 @@ def read_relationships(read: Read, graph: RawGraph, arcs: list[tuple[Key, Key]])
             arc: [] for arc in arcs[start : start + _ITEMS_PER_STATEMENT]
         }
         sources, targets = (list(set(ends)) for ends in zip(*found, strict=True))
-        for *arc, behind in read(graph.fill(_CYPHER["relationships"]), sources=sources, targets=targets):
+        for *arc, behind, ends in read(
+            graph.fill(_CYPHER["relationships"]), sources=sources, targets=targets
+        ):
             if (parallel := found.get(tuple(arc))) is not None:
-                parallel.append(relationship_row(arc, behind))
+                parallel.append(relationship_row(arc, behind, ends))
         rows += found.values()
     return _all_of(rows, "arc", "arcs")
 
 
-def relationship_row(arc: list[Key], behind: Relationship | Path) -> Row:
-    """A path has the types of all its steps, and the properties of its inner nodes and its steps."""
-    steps, inner = (behind.relationships, behind.nodes[1:-1]) if isinstance(behind, Path) else ((behind,), ())
+def relationship_row(arc: list[Key], behind: Relationship | Path | list[Path], ends: Collection[str]) -> Row:
+    """A pattern's match has the types of its steps, and the properties of its steps and inner nodes."""
+    steps, inner = [behind] if isinstance(behind, Relationship) else [], []
+    if not isinstance(behind, Relationship):
+        paths = [behind] if isinstance(behind, Path) else behind
+        steps = [step for path in paths for step in path.relationships]
+        inner = [
+            node
+            for node in dict.fromkeys(n for path in paths for n in path.nodes)
+            if node.element_id not in ends
+        ]
     properties = [item for part in (*inner, *steps) for item in part.items()]
     return _row(RELATIONSHIP_COLUMNS, (*arc, ",".join(step.type for step in steps)), properties)
 

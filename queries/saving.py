@@ -7,7 +7,7 @@ import pandas as pd
 
 from condtruss.database.connection import Connection
 from condtruss.database.raw.lookup import Key
-from condtruss.database.schema import FORMAT, check_format, ensure_schema
+from condtruss.database.schema import FIRST_FORMAT, check_format, ensure_schema
 from condtruss.database.statements import statements_of
 from condtruss.index.store.record import describe
 from condtruss.queries.maximal import Found
@@ -32,7 +32,7 @@ def save_answer(
     keys = found.subgraph.keys.tolist()
     linked = keys if link else []
     properties = {
-        "format": FORMAT,
+        "format": FIRST_FORMAT,
         "kind": kind,
         **found.level._asdict(),
         "vertices": len(keys),

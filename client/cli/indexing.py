@@ -1,4 +1,4 @@
-"""The commands that attach, index, change and drop graphs."""
+"""The commands that index, change and drop graphs."""
 
 import dataclasses
 import shlex
@@ -15,19 +15,6 @@ from condtruss.runtime.terminal import counted, note, printable
 if TYPE_CHECKING:
     from condtruss import Database
     from condtruss.index.lifecycle.report import Report
-
-
-def attach(
-    db: "Database",
-    name: GraphName,
-    label: Annotated[str, typer.Option(help="The label of its nodes.")],
-    type: Annotated[list[str], typer.Option(help="The type of its relationships. Repeat for several.")],
-    key: Annotated[str, typer.Option(help="The property that names each node.")],
-) -> None:
-    """Name a graph that is already in the database, so that it can be indexed."""
-    state = db.attach(name, label=label, type=type, key=key).status()
-    print(printable(f"Attached {name!r}, with {counted(state.nodes, 'node')}."))
-    note(f"Next: condtruss build {shlex.quote(name)}")
 
 
 def build(

@@ -1,5 +1,6 @@
 """The `condtruss` command. Nothing imported here brings in pandas, the driver or Numba."""
 
+import logging
 import signal
 import sys
 import warnings
@@ -9,7 +10,7 @@ from typing import Annotated
 import typer
 
 import condtruss
-from condtruss.cli import demo, indexing, loading, pipelines, querying, serving, surveying
+from condtruss.cli import demo, existing_graphs, indexing, loading, pipelines, querying, serving, surveying
 from condtruss.cli.options import connected
 from condtruss.cli.streams import command_streams
 from condtruss.runtime.errors import CondTrussError
@@ -19,7 +20,8 @@ _COMMANDS: dict[str, dict[Callable[..., None], str]] = {
     "Start here": {demo.demo: "demo"},
     "Graphs": {
         loading.load: "load edges.csv --name eat",
-        indexing.attach: "attach social --label Person --type FOLLOWS --key email",
+        existing_graphs.suggest: "suggest",
+        existing_graphs.attach: "attach social --label Member --type WRITES_TO --key email",
         indexing.build: "build eat --write-skylines",
         indexing.update: "update eat --add new.csv --remove gone.csv",
         indexing.refresh: "refresh eat",
@@ -71,6 +73,7 @@ def _overview(
 @command_streams()
 def run() -> None:
     warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
+    logging.getLogger("neo4j").addHandler(logging.NullHandler())  # it logs faults that we get over
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # clear up as for Ctrl-C
     try:
         app(prog_name="condtruss")

@@ -42,6 +42,12 @@ def scores(
     name: GraphName,
     kc: Kc = None,
     kf: Kf = None,
+    write: Annotated[
+        bool, typer.Option("--write", help="Put them on the nodes instead, from now on.")
+    ] = False,
+    prefix: Annotated[
+        str | None, typer.Option(help="What those properties begin with.", show_default="truss_")
+    ] = None,
     format: Format = "table",
     all_rows: AllRows = False,
     exact: Exact = False,
@@ -50,4 +56,8 @@ def scores(
 
     With --kc or --kf it also names each vertex's group at that level.
     """
-    Output(format, exact, all_rows).rows(db.graph(name).scores(kc, kf))
+    graph = db.graph(name)
+    if not write and prefix is None:
+        return Output(format, exact, all_rows).rows(graph.scores(kc, kf))
+    graph.write_scores(kc, kf, prefix=prefix)
+    return note(f"The nodes carry their scores, under the prefix {graph.status().scores!r}.")

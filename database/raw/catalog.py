@@ -8,12 +8,15 @@ import neo4j
 
 from condtruss.database.connection import Connection
 from condtruss.database.failures import OWN_LABELS
-from condtruss.database.schema import FIRST_FORMAT, check_format
-from condtruss.database.statements import checked_name, fill, quoted, statements_of
+from condtruss.database.raw.filling import fill
+from condtruss.database.raw.patterns import Pattern
+from condtruss.database.schema import FIRST_FORMAT, FORMAT, check_format
+from condtruss.database.statements import checked_name, statements_of
 from condtruss.runtime.errors import InputError, NotFoundError, suggestion
 
 _CYPHER = statements_of(__name__)
 STAGING_PREFIXES = ("TrussStaged ", "TrussRetired ")
+_SCORES = ("kc_max", "kf_max", "kc", "kf", "group")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -21,48 +24,88 @@ class RawGraph:
     """A (:TrussGraph) node. The defaults describe a graph that we loaded."""
 
     name: str
-    label: str
-    types: tuple[str, ...] = ("LINKS_TO",)
-    key: str = "id"
+    labels: tuple[str, ...]
+    keys: tuple[str, ...] = ("id",)  # one for each label
+    types: tuple[str, ...] = ("LINKS_TO",)  # with a pattern, those that it names
     attached: bool = False
     loads: int = 0  # and other known changes, so that each makes the index stale even if it keeps the counts
     staircases: str | None = None  # the relationship property that holds them
+    pattern: Pattern | None = None
+    undirected: bool = False
+    skips_keyless: bool = False
+    scores: str | None = None  # the prefix of the node properties that hold them
+    scores_level: tuple[int, int] | None = None
 
     @classmethod
     def loaded(cls, name: str) -> "RawGraph":
-        return cls(name, label=name)
+        return cls(name, labels=(name,))
 
     @classmethod
-    def from_properties(cls, stored: Mapping[str, Any]) -> "RawGraph":
+    def from_properties(cls, stored: Mapping[str, Any], connection: Connection | None = None) -> "RawGraph":
+        """Without the connection, the graph's pattern cannot be used."""
         check_format(stored.get("format"), f"The graph {stored['name']!r}")
-        known = {field.name: stored[field.name] for field in dataclasses.fields(cls) if field.name in stored}
-        return cls(**{**known, "types": tuple(stored["types"])})
+        known: dict[str, Any] = {
+            field.name: tuple(value) if isinstance(value := stored[field.name], list) else value
+            for field in dataclasses.fields(cls)
+            if field.name in stored
+        }
+        labels, keys = (
+            (each,) if isinstance(each, str) else tuple(each) for each in (stored["label"], stored["key"])
+        )
+        known |= {"labels": labels, "keys": keys * len(labels) if len(keys) == 1 else keys}
+        if "pattern" in stored:
+            known["pattern"] = Pattern(str(stored["pattern"]), stored.get("parameters", "{}"), connection)
+        return cls(**known)
+
+    @property
+    def label(self) -> str | list[str]:
+        return self.labels[0] if len(self.labels) == 1 else list(self.labels)
+
+    @property
+    def key(self) -> str | list[str]:
+        return self.keys[0] if len({*self.keys}) == 1 else list(self.keys)
+
+    @property
+    def score_names(self) -> list[str]:
+        return [self.scores + name for name in _SCORES] if self.scores else []
 
     def properties(self) -> dict[str, Any]:
-        return {**dataclasses.asdict(self), "types": list(self.types), "format": FIRST_FORMAT}
+        """What to store. None removes a property."""
+        in_every_format = {
+            name: getattr(self, name) for name in ("name", "label", "key", "attached", "loads")
+        }
+        newer = {
+            "pattern": self.pattern and self.pattern.text,
+            "parameters": self.pattern and self.pattern.parameters,
+            **{name: getattr(self, name) or None for name in ("undirected", "skips_keyless", "scores")},
+            "scores_level": self.scores_level and list(self.scores_level),
+        }
+        format = FORMAT if len(self.labels) > 1 or any(newer.values()) else FIRST_FORMAT
+        return {
+            **in_every_format,
+            "types": list(self.types),
+            "staircases": self.staircases,
+            **newer,
+            "format": format,
+        }
 
     def fill(self, statement: str, **more: str) -> str:
-        """The statement with this graph's names, and any more, in place of its placeholders."""
-        names = {
-            "label": self.label,
-            "type": self.types[0],
-            "key": self.key,
-            "staircase": self.staircases or "truss",
-            **more,
-        }
-        types = "|".join(map(quoted, self.types))
-        return fill(statement, {"types": types} | {place: quoted(name) for place, name in names.items()})
+        """The statement made to fit this graph, with any more names in place of their placeholders."""
+        return fill(self, statement, more)
+
+
+def is_own_label(label: str) -> bool:
+    return label in OWN_LABELS or label.startswith(STAGING_PREFIXES)
 
 
 def checked_label(label: object, what: str) -> str:
-    name = checked_name(label, what)
-    if name in OWN_LABELS or name.startswith(STAGING_PREFIXES):
+    if is_own_label(name := checked_name(label, what)):
         raise InputError(f"The {what} {name!r} is a label that condtruss uses itself: choose another.")
     return name
 
 
 def all_graphs(connection: Connection) -> list[RawGraph]:
-    return [RawGraph.from_properties(row["graph"]) for row in connection.read(_CYPHER["all"])]
+    return [RawGraph.from_properties(row["graph"], connection) for row in connection.read(_CYPHER["all"])]
 
 
 def graph_names(connection: Connection) -> list[str]:
@@ -71,7 +114,7 @@ def graph_names(connection: Connection) -> list[str]:
 
 def find_graph(connection: Connection, name: str) -> RawGraph | None:
     rows = connection.read(_CYPHER["one"], name=name)
-    return RawGraph.from_properties(rows[0]["graph"]) if rows else None
+    return RawGraph.from_properties(rows[0]["graph"], connection) if rows else None
 
 
 def unknown_graph(connection: Connection, name: str) -> NotFoundError:

@@ -1,6 +1,6 @@
 """Adding and removing a raw graph's relationships."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any, NamedTuple
 
 import neo4j
@@ -9,13 +9,13 @@ import pandas as pd
 from condtruss.database.batches import BATCH_ROWS, in_pages
 from condtruss.database.connection import Connection
 from condtruss.database.raw.catalog import RawGraph
-from condtruss.database.raw.lookup import Key, Read, keys_as_stored
+from condtruss.database.raw.lookup import Key, Read, keys_as_stored, stored_keys
 from condtruss.database.raw.properties import property_maps
 from condtruss.database.statements import statements_of
 from condtruss.runtime.errors import InputError
 
 _CYPHER = statements_of(__name__)
-ADD_RELATIONSHIPS = _CYPHER["add"]
+ADD_RELATIONSHIPS = _CYPHER["merge_ends"] + _CYPHER["add"]
 
 
 class Change(NamedTuple):
@@ -25,6 +25,15 @@ class Change(NamedTuple):
     remove: list[tuple[Key, Key]]
     properties: list[dict[Hashable, Any]]  # of the added rows, or empty
     keep_repeats: bool = False
+
+    def as_arcs(self, graph: RawGraph) -> "Change":
+        """The distinct arcs that it adds and removes, without loops, and both ways in an undirected graph."""
+
+        def arcs(pairs: list[tuple[Key, Key]]) -> list[tuple[Key, Key]]:
+            reverses = [(target, source) for source, target in pairs] if graph.undirected else []
+            return [pair for pair in dict.fromkeys([*pairs, *reverses]) if pair[0] != pair[1]]
+
+        return Change(arcs(self.add), arcs(self.remove), [])
 
 
 class Tally(NamedTuple):
@@ -39,22 +48,47 @@ class Tally(NamedTuple):
 def plan_change(
     connection: Connection, graph: RawGraph, add: pd.DataFrame, remove: pd.DataFrame, *, keep_repeats: bool
 ) -> Change:
+    if graph.pattern:
+        raise InputError(
+            f"The arcs of {graph.name!r} are matches of a pattern, so there is no one relationship to create "
+            "or delete: change the data in Cypher, and then refresh."
+        )
     check_columns(graph, add)
-    remove = remove.drop_duplicates(["source", "target"])
     columns = [frame[end].tolist() for frame in (add, remove) for end in ("source", "target")]
     vertices = list({str(vertex): vertex for column in columns for vertex in column}.values())
     stored = dict(zip(map(str, vertices), keys_as_stored(connection.read, graph, vertices), strict=True))
     ends = [[stored[str(vertex)] for vertex in column] for column in columns]
+    if len(graph.labels) > 1:
+        _refuse_new_nodes(connection, graph, list({*ends[0], *ends[1]}))
     added, removed = list(zip(*ends[:2], strict=True)), list(zip(*ends[2:], strict=True))
-    if both := set(added) & set(removed):
-        source, target = both.pop()
+    same = frozenset if graph.undirected else tuple
+    by_arc = {same(pair): pair for pair in removed}
+    for source, target in (pair for pair in added if same(pair) in by_arc):
         raise InputError(f"The arc {source!r} -> {target!r} is both added and removed: choose one.")
-    return Change(added, removed, property_maps(add.drop(columns=["source", "target"])), keep_repeats)
+    properties = property_maps(add.drop(columns=["source", "target"]))
+    if graph.undirected and not keep_repeats:  # a row and its reverse say the same
+        rows = {
+            (same(pair), repr(properties[row : row + 1])): row for row, pair in reversed([*enumerate(added)])
+        }
+        added = [added[row] for row in rows.values()]
+        properties = properties and [properties[row] for row in rows.values()]
+    return Change(added, list(by_arc.values()), properties, keep_repeats)
 
 
-def check_columns(graph: RawGraph, edges: pd.DataFrame) -> None:
+def check_columns(graph: RawGraph, edges: pd.DataFrame, on_vertices: Iterable[str] = ()) -> None:
+    """Refuse columns that would overwrite our own properties, or be overwritten by them."""
     if graph.staircases in edges.columns:
         raise InputError(f"The column {graph.staircases!r} is where this graph's staircases go: rename it.")
+    for name in sorted({*on_vertices} & {*graph.score_names}):
+        raise InputError(f"The column {name!r} is where this graph's scores go: rename it.")
+
+
+def _refuse_new_nodes(connection: Connection, graph: RawGraph, keys: list[Key]) -> None:
+    if new := {*keys} - {*stored_keys(connection.read, graph, keys)}:
+        raise InputError(
+            f"The graph {graph.name!r} has several labels, so it is unclear which the new vertex "
+            f"{min(new, key=str)!r:.60} should get: create its node in Cypher first."
+        )
 
 
 def are_stored(read: Read, graph: RawGraph, pairs: list[tuple[Key, Key]]) -> list[bool]:
@@ -63,7 +97,12 @@ def are_stored(read: Read, graph: RawGraph, pairs: list[tuple[Key, Key]]) -> lis
 
     def page(first: int, count: int) -> int:
         if some := pairs[first : first + count]:
-            found.update(first + row for row in read(graph.fill(_CYPHER["stored"]), **_ends(some))[0]["rows"])
+            found.update(
+                first + row
+                for row in read(graph.fill(_CYPHER["match_ends"] + _CYPHER["stored"]), **_ends(some))[0][
+                    "rows"
+                ]
+            )
         return len(some)
 
     in_pages(page, BATCH_ROWS)
@@ -74,16 +113,23 @@ def apply_to_raw_graph(transaction: neo4j.Transaction, graph: RawGraph, change: 
     counters = []
     loosened: list[Key] = []
     if change.remove:
-        result = transaction.run(graph.fill(_CYPHER["remove"]), _ends(change.remove))
+        result = transaction.run(graph.fill(_CYPHER["match_ends"] + _CYPHER["remove"]), _ends(change.remove))
         loosened = list({key for row in result.single(strict=True)["rows"] for key in change.remove[row]})
         counters.append(result.consume().counters)
     if change.add:
         options = {"properties": change.properties, "keep": change.keep_repeats, "ignored": None}
+        statement = ADD_RELATIONSHIPS if len(graph.labels) == 1 else _CYPHER["match_ends"] + _CYPHER["add"]
         counters.append(
-            transaction.run(graph.fill(_CYPHER["add"]), _ends(change.add) | options).consume().counters
+            transaction.run(graph.fill(statement), _ends(change.add) | options).consume().counters
         )
     if loosened and not graph.attached:
-        counters.append(transaction.run(graph.fill(_CYPHER["delete_bare"]), keys=loosened).consume().counters)
+        counters.append(
+            transaction.run(
+                graph.fill(_CYPHER["delete_bare"]), keys=loosened, ours=["id", *graph.score_names]
+            )
+            .consume()
+            .counters
+        )
     return Tally(*(sum(getattr(count, name) for count in counters) for name in Tally._fields))
 
 

@@ -16,6 +16,7 @@ Read: TypeAlias = Callable[..., list[neo4j.Record]]
 
 _CYPHER = statements_of(__name__)
 _KEYS_PER_LOOKUP = 10_000
+_HUB_DEGREE = 30_000  # more than `related` opens
 
 
 def spellings(vertices: Iterable[Key]) -> list[Key]:
@@ -74,11 +75,15 @@ class RawNeighbours:
         self._graph = graph
 
     def degrees(self, keys: Sequence[Key]) -> list[int]:
-        return self._ask("degrees", keys, missing=0)
+        if self._graph.pattern:
+            return self._ask("pattern_degrees", keys, missing=0)
+        return [degree * (1 + self._graph.undirected) for degree in self._ask("degrees", keys, missing=0)]
 
     def lists(self, keys: Sequence[Key]) -> list[tuple[list[Key], list[Key]]]:
         return [(out, into) for out, into in self._ask("neighbours", keys, missing=([], []))]
 
     def _ask(self, name: str, keys: Sequence[Key], missing: Any) -> list[Any]:
-        found = dict(self._read(self._graph.fill(_CYPHER[name]), keys=list(keys))[0]["found"])
+        found = dict(
+            self._read(self._graph.fill(_CYPHER[name]), keys=list(keys), most=_HUB_DEGREE)[0]["found"]
+        )
         return [found.get(key, missing) for key in keys]

@@ -6,6 +6,7 @@ A new node takes over what the user had added to the old node of its key: other 
 import dataclasses
 from collections import Counter
 from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 import neo4j
@@ -41,6 +42,8 @@ def swap(writer: Writer, graph: RawGraph, size: int) -> None:
     def at_once(transaction: neo4j.Transaction) -> None:
         for name in ("retiring", "promoting") if graph.loads else ("promoting",):
             transaction.run(stages[name].statement, _parameters(writer, name), limit=EVERY_NODE).consume()
+        if graph.loads:
+            _respell_members(writer, transaction)
         save_graph(transaction, loaded)
 
     if size <= 10 * batches.WHOLE_ROWS:  # a label weighs far less than a relationship
@@ -61,7 +64,10 @@ def carry_on(writer: Writer) -> None:
             if stage.undone_from and not isinstance(error, UnreachableError):
                 writer.record(load=stage.undone_from, format=FORMAT)
             raise
-        writer.record(load=stage.following)
+        if stage.following == "sweeping":
+            writer.commit(partial(_respell_members, writer), load="sweeping")
+        else:
+            writer.record(load=stage.following)
 
 
 def hand_over_late(writer: Writer) -> None:
@@ -92,6 +98,10 @@ def losses(writer: Writer, columns: list[str]) -> list[str]:
     if properties:
         lines.append(f"The new nodes lack properties that the old ones had: {', '.join(sorted(properties))}.")
     return lines
+
+
+def _respell_members(writer: Writer, transaction: neo4j.Transaction) -> None:
+    transaction.run(Labels(writer).fill(_CYPHER["respell_members"]), graph=writer.graph).consume()
 
 
 def _stages(writer: Writer) -> dict[str, _Stage]:

@@ -1,5 +1,6 @@
 """Removing what condtruss wrote for a graph. One commit decides it, and any later writer completes it."""
 
+import dataclasses
 from functools import partial
 
 import neo4j
@@ -9,6 +10,7 @@ from condtruss.database.raw.catalog import find_graph, forget_graph
 from condtruss.database.raw.staged import EVERY_NODE, Labels
 from condtruss.database.statements import statements_of
 from condtruss.database.writer import Writer
+from condtruss.index.store.node_scores import erase_scores
 from condtruss.index.store.record import describe, with_builds
 from condtruss.index.store.staircases import erase_staircases
 from condtruss.runtime.errors import InputError, TooLargeError
@@ -55,8 +57,11 @@ def finish_drop(writer: Writer) -> None:
         labels = Labels(writer)
         labels.delete_nodes(labels.live if dropping == "nodes" else labels.retired)
         labels.unconstrain(labels.live)
-    elif graph.staircases:
-        erase_staircases(writer, graph)
+    else:
+        if graph.staircases:
+            erase_staircases(writer, graph)
+        if graph.scores:
+            erase_scores(writer, dataclasses.replace(graph, staircases=None))
     if graph.attached or dropping != "index":
         writer.commit(partial(forget_graph, graph=graph), dropping=None)
     else:

@@ -1,8 +1,8 @@
 """Whether an index still matches its raw graph."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from hashlib import blake2b
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,8 +11,10 @@ from condtruss.database.raw.catalog import RawGraph
 from condtruss.database.raw.export import Relationships, read_relationships
 from condtruss.database.raw.lookup import Key, raw_counts
 from condtruss.index.arcs import Arcs
+from condtruss.index.decomposition.budget import check_fits
 from condtruss.index.decomposition.frames import simple_arcs
 from condtruss.index.summary.hashing import as_property, hash_rows
+from condtruss.runtime.errors import InputError
 
 _MOST_READINGS = 3
 _ARCS_AT_ONCE = 1 << 16  # keeps the hashes in the processor's cache
@@ -26,16 +28,36 @@ class Reading(NamedTuple):
     fingerprint: int
     raw_counts: list[int]
     settled: bool = True
+    nodes_skipped: int = 0
+    relationships_skipped: int = 0
+    relationships: int = 0  # that were read
+
+    def facts(self) -> dict[str, Any]:
+        """What the index's record keeps of the raw graph, apart from its arcs."""
+        names = ("raw_counts", "settled", "nodes_skipped", "relationships_skipped")
+        return {name: getattr(self, name) for name in names}
 
 
-def read_settled(connection: Connection, graph: RawGraph) -> Reading:
+def fits_in_memory(arcs: int, memory: int | None = None) -> bool:
+    try:
+        check_fits(arcs, 0, memory)
+    except InputError:
+        return False
+    return True
+
+
+def read_settled(
+    connection: Connection, graph: RawGraph, fits: Callable[[int], bool] = fits_in_memory
+) -> Reading:
     """Read until nothing was committed meanwhile, or two readings agree."""
     earlier = None
     for _ in range(_MOST_READINGS):
         mark = connection.last_commit()
         counts = raw_counts(connection.read, graph)
-        keys, arcs = by_descending_degree(read_relationships(connection, graph))
-        reading = Reading(keys, arcs, fingerprint(keys, arcs), counts)
+        stored = read_relationships(connection, graph, fits)
+        keys, arcs = by_descending_degree(_both_ways(stored) if graph.undirected else stored)
+        tallies = stored.nodes_skipped, stored.relationships_skipped, len(stored.sources)
+        reading = Reading(keys, arcs, fingerprint(keys, arcs), counts, True, *tallies)
         if connection.last_commit() == mark:
             return reading
         if earlier == (reading.fingerprint, counts) and raw_counts(connection.read, graph) == counts:
@@ -46,7 +68,7 @@ def read_settled(connection: Connection, graph: RawGraph) -> Reading:
 
 def by_descending_degree(relationships: Relationships) -> tuple[list[Key], Arcs]:
     """Hubs get the small numbers, which take fewer bytes in the blocks where they abound."""
-    keys, sources, targets = relationships
+    keys, sources, targets = relationships[:3]
     proper = sources != targets
     degrees = sum(np.bincount(ends[proper], minlength=len(keys)) for ends in (sources, targets))
     order = np.argsort(-np.asarray(degrees), kind="stable")
@@ -67,6 +89,11 @@ def fingerprint(keys: Sequence[Key | None], arcs: Arcs) -> int:
     return as_property(
         sum(int(hash_rows(hashes[arcs.sources[r]], hashes[arcs.targets[r]]).sum()) for r in runs)
     )
+
+
+def _both_ways(stored: Relationships) -> Relationships:
+    ends = stored.sources, stored.targets
+    return stored._replace(sources=np.concatenate(ends), targets=np.concatenate(ends[::-1]))
 
 
 def _digest(key: Key | None) -> bytes:

@@ -73,8 +73,7 @@ def rebuild(
         build=secrets.randbits(_BUILD_BITS),
         revision=live.revision + 1 if live else 1,
         fingerprint=reading.fingerprint,
-        raw_counts=reading.raw_counts,
-        settled=reading.settled,
+        **reading.facts(),
         has_staircases=False,
         **measures(contents, layout),
     )

@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 
 import neo4j
 import numpy as np
@@ -10,18 +11,18 @@ import pandas as pd
 
 from condtruss.database.connection import Connection
 from condtruss.database.raw.changing import Change, Tally, apply_to_raw_graph, are_stored, plan_change
-from condtruss.database.raw.export import Relationships
 from condtruss.database.raw.lookup import raw_counts
 from condtruss.database.writer import Writer
 from condtruss.index.decomposition.budget import check_fits
-from condtruss.index.lifecycle.freshness import Reading, by_descending_degree, read_settled
+from condtruss.index.lifecycle.barren import warn_if_barren
+from condtruss.index.lifecycle.freshness import Reading, fits_in_memory, read_settled
 from condtruss.index.lifecycle.full_build import Built, RawChange, Resources, rebuild, switch
 from condtruss.index.lifecycle.recovery import maintaining
 from condtruss.index.lifecycle.report import Method, Report, Stopwatch, index_counts
-from condtruss.index.lifecycle.revision import difference, positions, revise, skylines_after
-from condtruss.index.repair.repair import apply_change
+from condtruss.index.lifecycle.revision import difference, positions, reading_after, revise, skylines_after
 from condtruss.index.store.cache import Cache
 from condtruss.index.store.contents import read_contents
+from condtruss.index.store.node_scores import BYTES_PER_VERTEX, Scores, reserve_scores, write_scores
 from condtruss.index.store.record import describe, is_stale, required
 from condtruss.index.store.staircases import lacks_staircases, reserve_property, write_staircases
 from condtruss.index.summary.tables import lay_out
@@ -46,7 +47,9 @@ class Updater:
         self.watch = Stopwatch()
 
     def build(self) -> None:
-        self._rebuild(self._read())
+        reading = self._read()
+        self._rebuild(reading)
+        warn_if_barren(self._connection, self._graph, required(self._graph, self._index), reading)
 
     def refresh(self) -> None:
         if self._index is None:
@@ -54,27 +57,32 @@ class Updater:
         reading = self._read()
         if reading.fingerprint != self._index.fingerprint:
             return self._catch_up(self._recall(), reading, _NO_CHANGE)
-        index = dataclasses.replace(self._index, raw_counts=reading.raw_counts, settled=reading.settled)
+        index = dataclasses.replace(self._index, **reading.facts())
         if index != self._index:  # only loops, parallel relationships or lone nodes came or went
             self._index = switch(self._writer, index, None)
         if lacks_staircases(self._connection, self._graph, index):
             self._write_staircases(self._recall())
+        if self._graph.scores:  # a node may have been created anew
+            self._write_scores(self._recall())
         return None
 
     def update(self, add: pd.DataFrame, remove: pd.DataFrame, *, keep_repeats: bool) -> None:
-        index = required(self._graph, self._index)
         change = plan_change(self._connection, self._graph, add, remove, keep_repeats=keep_repeats)
         old = self._recall()
-        behind = is_stale(self._connection.read, self._graph, index) or self._contradicts(old, change)
+        behind = is_stale(self._connection.read, self._graph, old.record) or self._contradicts(old, change)
         self._catch_up(old, self._read() if behind else None, change)
 
     def add_staircases(self, property_name: str | None) -> None:
-        index = required(self._graph, self._index)
+        required(self._graph, self._index)
         self._graph = reserve_property(self._writer, self._graph, property_name)
-        if is_stale(self._connection.read, self._graph, index):
-            self.refresh()
-        else:
-            self._write_staircases(self._recall())
+        self._refresh_or(self._write_staircases)
+
+    def add_scores(self, prefix: str | None, level: tuple[int, int] | None) -> None:
+        index = required(self._graph, self._index)
+        if index.has_scores and level != self._graph.scores_level:
+            self._index = switch(self._writer, dataclasses.replace(index, has_scores=False), None)
+        self._graph = reserve_scores(self._writer, self._graph, prefix, level)
+        self._refresh_or(self._write_scores)
 
     def report(self) -> Report:
         index = required(self._graph, self._index)
@@ -89,13 +97,22 @@ class Updater:
             **index_counts(index),
         )
 
+    def _refresh_or(self, write: Callable[[Built], None]) -> None:
+        """Write what follows from the index. A refresh does that too, and a stale index needs one first."""
+        if is_stale(self._connection.read, self._graph, required(self._graph, self._index)):
+            self.refresh()
+        else:
+            write(self._recall())
+
     def _read(self) -> Reading:
-        if self._resources.scheduler is None:  # else the budget is the workers'
+        # With a scheduler the budget is the workers', and ours is what is free.
+        memory = self._resources.memory if self._resources.scheduler is None else None
+        if self._resources.scheduler is None and not self._graph.pattern:
             nodes, outgoing, incoming, _ = raw_counts(self._connection.read, self._graph)
-            check_fits(min(outgoing, incoming), nodes, self._resources.memory)
+            check_fits(min(outgoing, incoming), nodes, memory)
         self._verified = True
         with self.watch.phase("read"):
-            return read_settled(self._connection, self._graph)
+            return read_settled(self._connection, self._graph, partial(fits_in_memory, memory=memory))
 
     def _recall(self) -> Built:
         """The live index, from memory if this process has it."""
@@ -109,7 +126,8 @@ class Updater:
 
     def _contradicts(self, built: Built, change: Change) -> bool:
         """Whether the raw graph and the index disagree on one of the change's arcs."""
-        pairs = [pair for pair in {*change.add, *change.remove} if pair[0] != pair[1]]
+        arcs = change.as_arcs(self._graph)
+        pairs = [*arcs.add, *arcs.remove]
         indexed: list[bool] = (positions(built, pairs) >= 0).tolist()
         return are_stored(self._connection.read, self._graph, pairs) != indexed
 
@@ -118,48 +136,63 @@ class Updater:
             self._tally = apply_to_raw_graph(transaction, self._graph, change)
             return self._tally
 
-        delta = difference(old, reading, change)
+        arcs = change.as_arcs(self._graph)
+        delta = difference(old, reading, arcs)
         self._added, self._removed = len(delta.added.sources), len(delta.removed.sources)
-        index = old.record
-        if reading:
-            index = dataclasses.replace(index, raw_counts=reading.raw_counts, settled=reading.settled)
-        # Others' changes may have put new relationships where the index sees no difference.
-        had_all_staircases = index.has_staircases and not reading
+        index = dataclasses.replace(old.record, **reading.facts()) if reading else old.record
+        # Others' changes may have put new nodes and relationships where the index sees no difference.
+        has_staircases, has_scores = (has and not reading for has in (index.has_staircases, index.has_scores))
+        scores = self._cache.get(index, ("written scores", self._graph.scores_level)) if has_scores else None
 
         if not (self._added or self._removed):
-            index = switch(self._writer, dataclasses.replace(index, has_staircases=False), raw_change)
-            return self._keep(
-                old._replace(record=index), np.empty(0, np.int64) if had_all_staircases else None, change
+            index = dataclasses.replace(index, has_staircases=False, has_scores=has_scores)
+            built, changed = (
+                old._replace(record=switch(self._writer, index, raw_change)),
+                np.empty(0, np.int64),
             )
-        with self.watch.phase("skylines"):
-            found = skylines_after(old, delta, self._resources)
-        if found:
+        else:
+            with self.watch.phase("skylines"):
+                found = skylines_after(old, delta, self._resources)
+            if not found:
+                return self._rebuild(reading_after(old, index, delta), raw_change)
             self._method, repaired = found
-            revised = revise(self._writer, old, index, delta, repaired, raw_change, self.watch)
-            return self._keep(revised, repaired.changed if had_all_staircases else None, change)
-        arcs = apply_change(old.contents.arcs, added=delta.added, removed=delta.removed)
-        keys, arcs = by_descending_degree(Relationships(delta.keys, arcs.sources, arcs.targets))  # type: ignore[arg-type]
-        fingerprint = delta.fingerprint_after(index.fingerprint)
-        return self._rebuild(Reading(keys, arcs, fingerprint, index.raw_counts, index.settled), raw_change)
+            built = revise(self._writer, old, index, delta, repaired, raw_change, self.watch)
+            changed = repaired.changed
+        if not has_staircases:
+            return self._keep(built, None, scores)
+        added = positions(built, arcs.add)  # a new relationship needs a staircase even if its arc is old
+        return self._keep(built, np.union1d(changed, added), scores)
 
     def _rebuild(self, reading: Reading, raw_change: RawChange | None = None) -> None:
         self._method = "rebuild"
         self._cache.forget(self._graph.name)
         self._keep(rebuild(self._writer, self._index, reading, self._resources, self.watch, raw_change))
 
-    def _keep(self, built: Built, changed: Int64s | None = None, change: Change = _NO_CHANGE) -> None:
-        """Take the new index as ours. `changed` holds the only arcs whose staircases can be out of date."""
+    def _keep(self, built: Built, changed: Int64s | None = None, scores: Scores | None = None) -> None:
+        """Take the new index as ours, and write what follows from it.
+
+        If they are known, `changed` holds the arcs whose staircases are out of date, and `scores` the nodes'.
+        """
         self._index = built.record
         self._cache.put(built.record, "built", built, built.nbytes)
         if self._graph.staircases:
-            if changed is not None:  # a new relationship needs its staircase even if its arc is an old one
-                added = positions(built, change.add)
-                changed = np.union1d(changed, added[added >= 0])
             self._write_staircases(built, changed)
+        if self._graph.scores and not built.record.has_scores:
+            self._write_scores(built, scores)
 
     def _write_staircases(self, built: Built, arcs: Int64s | None = None) -> None:
         with self.watch.phase("staircases"):
             self._index = write_staircases(self._writer, self._graph, built.record, built.contents, arcs)
+
+    def _write_scores(self, built: Built, stored: Scores | None = None) -> None:
+        index = required(self._graph, self._index)
+        with self.watch.phase("scores"):
+            scores = write_scores(self._writer, self._graph, built.contents, stored)
+            if not index.has_scores:
+                self._index = switch(self._writer, dataclasses.replace(index, has_scores=True), None)
+        self._cache.put(
+            index, ("written scores", self._graph.scores_level), scores, BYTES_PER_VERTEX * len(scores)
+        )
 
 
 def maintain(

@@ -26,6 +26,7 @@ class Report:
         seconds: The time that each phase took.
         verified: Whether the whole graph was read. If not, others may have changed it unseen.
         nodes_created, nodes_deleted, relationships_created, relationships_deleted: By an update.
+        nodes_skipped, relationships_skipped: What `missing_keys="skip"` left out when the graph was read.
         rows_not_stored: The rows of an update's `add` that repeated another row or a relationship.
     """
 
@@ -48,6 +49,8 @@ class Report:
     relationships_created: int = 0
     relationships_deleted: int = 0
     rows_not_stored: int = 0
+    nodes_skipped: int = 0
+    relationships_skipped: int = 0
 
     def headline(self) -> str:
         """Say in a sentence or two what was done.
@@ -86,6 +89,11 @@ class Report:
             f"in {counted(self.supernodes, 'supernode')} "
             f"and {counted(self.superedges, 'superedge')}, in {sum(self.seconds.values()):.2f} s."
             + (f" In the graph itself, {', '.join(raw)}." if raw else "")
+            + (
+                f" Left out {counted(self.nodes_skipped, 'node')} without a key."
+                if self.nodes_skipped
+                else ""
+            )
         )
 
 
@@ -101,5 +109,15 @@ class Stopwatch:
 
 
 def index_counts(index: IndexRecord) -> dict[str, Any]:
-    names = ("vertices", "arcs", "points", "supernodes", "superedges", "kc_max", "kf_max")
+    names = (
+        "vertices",
+        "arcs",
+        "points",
+        "supernodes",
+        "superedges",
+        "kc_max",
+        "kf_max",
+        "nodes_skipped",
+        "relationships_skipped",
+    )
     return {name: getattr(index, name) for name in names} | {"ecr": index.superedges / max(index.arcs, 1)}

@@ -4,23 +4,24 @@ import dataclasses
 from collections.abc import Iterable
 from functools import partial
 from itertools import chain
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from condtruss.database.batches import write_rows
 from condtruss.database.raw.changing import Change
+from condtruss.database.raw.export import Relationships
 from condtruss.database.raw.lookup import Key
 from condtruss.database.writer import Writer
 from condtruss.index.arcs import Arcs
 from condtruss.index.decomposition.decompose import decompose
 from condtruss.index.decomposition.frames import simple_arcs
-from condtruss.index.lifecycle.freshness import Reading, fingerprint
+from condtruss.index.lifecycle.freshness import Reading, by_descending_degree, fingerprint
 from condtruss.index.lifecycle.full_build import Built, RawChange, Resources, measures, switch
 from condtruss.index.lifecycle.readers import await_readers
 from condtruss.index.lifecycle.report import Method, Stopwatch
 from condtruss.index.repair.repair import Repaired, recompute, repair
-from condtruss.index.repair.splice import locate
+from condtruss.index.repair.splice import apply_change, locate
 from condtruss.index.store import rows
 from condtruss.index.store.contents import Contents
 from condtruss.index.store.record import IndexRecord
@@ -46,9 +47,12 @@ class Difference(NamedTuple):
 
 
 def difference(old: Built, reading: Reading | None, change: Change) -> Difference:
-    """What takes the index to the raw graph as read (or as indexed, without a reading) after the change."""
+    """What takes the index to the raw graph as read (or as indexed, without a reading) after the change.
+
+    The change holds distinct arcs, as `Change.as_arcs` gives them.
+    """
     (keys, arcs, _), numbers = old.contents, old.numbers
-    linked = chain(reading.keys if reading else (), *(pair for pair in change.add if pair[0] != pair[1]))
+    linked = chain(reading.keys if reading else (), *change.add)
     if new := dict.fromkeys(key for key in linked if key not in numbers):
         # Copies, so that the cached index is still whole if the update fails.
         numbers = numbers | {key: number for number, key in enumerate(new, len(keys))}
@@ -58,7 +62,7 @@ def difference(old: Built, reading: Reading | None, change: Change) -> Differenc
         return np.fromiter(map(numbers.__getitem__, wanted), np.int64)
 
     def packed(pairs: list[tuple[Key, Key]]) -> Int64s:
-        ends = numbered(key for pair in pairs if pair[0] != pair[1] for key in pair)
+        ends = numbered(key for pair in pairs for key in pair)
         return ends[0::2] << 32 | ends[1::2]
 
     indexed = raw = arcs.sources.astype(np.int64) << 32 | arcs.targets
@@ -67,7 +71,7 @@ def difference(old: Built, reading: Reading | None, change: Change) -> Differenc
         renumbered = numbered(reading.keys)
         raw = np.sort(renumbered[reading.arcs.sources] << 32 | renumbered[reading.arcs.targets])
         arrived, gone = raw[~_among(raw, indexed)], indexed[~_among(indexed, raw)]
-    add = np.unique(packed(change.add))
+    add = np.sort(packed(change.add))
     remove = np.sort(packed([pair for pair in change.remove if pair[0] in numbers and pair[1] in numbers]))
     added = np.concatenate([arrived[~_among(arrived, remove)], add[~_among(add, indexed)]])
     removed = np.concatenate([gone[~_among(gone, add)], remove[_among(remove, indexed)]])
@@ -102,6 +106,14 @@ def skylines_after(old: Built, change: Difference, resources: Resources) -> tupl
     return "recompute", recompute(arcs, skylines, added=added, removed=removed, decompose=afresh)
 
 
+def reading_after(old: Built, index: IndexRecord, change: Difference) -> Reading:
+    """What reading the graph would give after the change. `index` has the raw graph's counts."""
+    arcs = apply_change(old.contents.arcs, added=change.added, removed=change.removed)
+    keys, arcs = by_descending_degree(Relationships(cast(list[Key], change.keys), arcs.sources, arcs.targets))
+    facts = index.raw_counts, index.settled, index.nodes_skipped, index.relationships_skipped
+    return Reading(keys, arcs, change.fingerprint_after(index.fingerprint), *facts)
+
+
 def revise(
     writer: Writer,
     old: Built,
@@ -121,6 +133,7 @@ def revise(
             revision=index.revision + 1,
             fingerprint=change.fingerprint_after(index.fingerprint),
             has_staircases=False,
+            has_scores=False,
             **measures(contents, layout),
         )
     with watch.phase("write"):

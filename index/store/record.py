@@ -37,11 +37,16 @@ class IndexRecord:
     raw_counts: list[int]  # what the raw graph's counts are while it is unchanged
     settled: bool  # false if the raw graph kept changing while it was read
     has_staircases: bool  # the relationships carry this revision's staircases
+    has_scores: bool = False  # the nodes carry this revision's scores
+    nodes_skipped: int = 0  # for want of a key
+    relationships_skipped: int = 0
 
     @classmethod
     def from_properties(cls, stored: Mapping[str, Any]) -> "IndexRecord":
         check_format(stored.get("format"), f"The index of {stored['graph']!r}")
-        return cls(**{field.name: stored[field.name] for field in dataclasses.fields(cls)})
+        return cls(
+            **{field.name: stored[field.name] for field in dataclasses.fields(cls) if field.name in stored}
+        )
 
     def is_behind(self, raw_counts: list[int]) -> bool:
         return not self.settled or raw_counts != self.raw_counts
@@ -66,7 +71,7 @@ def describe(
     if not rows:
         raise unknown_graph(connection, name)
     graph, index = rows[0]
-    return RawGraph.from_properties(graph), IndexRecord.from_properties(index) if index else None
+    return RawGraph.from_properties(graph, connection), IndexRecord.from_properties(index) if index else None
 
 
 def required(graph: RawGraph, index: IndexRecord | None) -> IndexRecord:

@@ -25,6 +25,11 @@ _CYPHER = statements_of(__name__)
 
 def reserve_property(writer: Writer, graph: RawGraph, name: str | None) -> RawGraph:
     """From now on the graph's staircases go to this property, unless it holds someone else's values."""
+    if graph.pattern:
+        raise InputError(
+            f"The arcs of {graph.name!r} are matches of a pattern, so no relationship can hold a staircase: "
+            "get the skylines as a table with skylines(), or put scores on the nodes with write_scores()."
+        )
     name = checked_name(name or graph.staircases or "truss", "property")
     if graph.staircases == name:
         return graph
@@ -35,7 +40,9 @@ def reserve_property(writer: Writer, graph: RawGraph, name: str | None) -> RawGr
         )
     graph = dataclasses.replace(graph, staircases=name)
     others = _other_labels(writer.connection, graph)
-    if graph.label in others or _scan(writer.connection, graph, "taken", others=others):
+    if any({*graph.labels} & {*labels} for labels in others) or _scan(
+        writer.connection, graph, "taken", others=others
+    ):
         raise InputError(
             f"The property {name!r} is in use on relationships of the type {' or '.join(graph.types)}: "
             "write the staircases to another with the option `property`."
@@ -101,10 +108,10 @@ def _staircases(skylines: Skylines, arcs: Int64s) -> list[list[int]]:
     ]
 
 
-def _other_labels(connection: Connection, graph: RawGraph) -> list[str]:
+def _other_labels(connection: Connection, graph: RawGraph) -> list[list[str]]:
     """The labels of other graphs that keep their staircases in the same place."""
     return [
-        other.label
+        list(other.labels)
         for other in all_graphs(connection)
         if other.name != graph.name
         and other.staircases == graph.staircases

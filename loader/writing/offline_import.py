@@ -88,7 +88,7 @@ def _bookkeeping(folder: Path, name: str, first_id: int) -> dict[str, Path]:
     """The graph's catalog entry, and a journal that has the next writer add the constraint on its ids."""
     graph = dataclasses.replace(RawGraph.loaded(name), loads=1).properties()
     nodes = {
-        "TrussGraph": {key: value for key, value in graph.items() if key not in ("types", "staircases")},
+        "TrussGraph": {key: value for key, value in graph.items() if key != "types" and value is not None},
         "TrussWriter": {"graph": name, "format": FIRST_FORMAT, "load": "sweeping"},
     }
     files = {label: folder / f"{label}.csv" for label in nodes}

@@ -48,7 +48,7 @@ def load(
 ) -> list[str]:
     """Store the edge list. Returns sentences on what became of the graph that was there."""
     graph = load_target(writer.connection, writer.graph, replace=replace, append=append)
-    check_columns(graph, edge_list.edges)
+    check_columns(graph, edge_list.edges, edge_list.vertices.columns)
     if append and graph.loads:
         lines = _append(writer, graph, edge_list, keep_repeats)
     else:
@@ -62,9 +62,9 @@ def _replace(writer: Writer, graph: RawGraph, edge_list: EdgeList) -> list[str]:
     unique = unique_properties(writer.connection, graph.types[0]) if graph.loads else set()
     staging.stage(writer, edge_list, sorted(unique & {*staging.edge_properties(edge_list).columns}))
     if not graph.loads:
-        Labels(writer).constrain(graph.label)  # at no cost, while the label is empty
+        Labels(writer).constrain(graph.name)  # at no cost, while the label is empty
     swapping.swap(writer, graph, raw_counts(writer.connection.read, graph)[0] + len(edge_list.vertices))
-    return swapping.losses(writer, list(edge_list.vertices.columns)) if graph.loads else []
+    return swapping.losses(writer, [*edge_list.vertices.columns, *graph.score_names]) if graph.loads else []
 
 
 def _append(writer: Writer, graph: RawGraph, edge_list: EdgeList, keep_repeats: bool) -> list[str]:

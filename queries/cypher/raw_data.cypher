@@ -6,4 +6,4 @@ RETURN n.`<key>` AS vertex, labels(n) AS labels, properties(n) AS properties
 MATCH (a:`<label>`) WHERE a.`<key>` IN $sources
 MATCH (a)-[r:`<types>`]->(b:`<label>`)
 WITH a, r, b WHERE b.`<key>` IN $targets
-RETURN a.`<key>` AS source, b.`<key>` AS target, r
+RETURN a.`<key>` AS source, b.`<key>` AS target, r, [elementId(a), elementId(b)] AS ends

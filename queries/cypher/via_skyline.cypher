@@ -7,4 +7,8 @@ WITH collect(v) AS reached
 UNWIND range(0, size(reached) - 1, 1000) AS first
 WITH reached[first..first + 1000] AS page
 RETURN [a IN page | a.`<key>`] AS keys,
-       [a IN page | [(a)-[r:`<types>` WHERE r.`<staircase>`[$kc] >= $kf]->(b) | b.`<key>`]] AS targets
+       [a IN page | COLLECT {
+         MATCH (a)-[r:`<types>`]->(b:`<label>`)
+         WITH b WHERE r.`<staircase>`[$kc] >= $kf
+         RETURN b.`<key>`
+       }] AS targets

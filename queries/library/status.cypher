@@ -1,9 +1,7 @@
 // The index's figures, and whether the graph's counts have changed since. No row means no index.
 // :param {graph: 'eat'}
 MATCH (graph:TrussGraph {name: $graph}), (index:TrussIndex {graph: $graph})
-CALL () { MATCH (n:`<label>`) RETURN count(n) AS nodes }
-CALL () { MATCH (:`<label>`)-[r:`<types>`]->() RETURN count(r) AS outgoing }
-CALL () { MATCH ()-[r:`<types>`]->(:`<label>`) RETURN count(r) AS incoming }
+`<counts>`
 RETURN NOT index.settled OR index.raw_counts <> [nodes, outgoing, incoming, graph.loads] AS stale,
        index.revision AS revision, index.updated AS updated, index.vertices AS vertices, index.arcs AS arcs,
        index.supernodes AS supernodes, index.superedges AS superedges, index.kc_max AS kc_max, index.kf_max AS kf_max

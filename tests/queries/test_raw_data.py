@@ -65,7 +65,7 @@ def test_parallel_relationships_gaps_clashing_names_and_what_is_gone(db, things)
 
 def test_a_path_gives_the_properties_between_its_ends(db):
     path = one(db, "CREATE p = ({end: 1})-[:SENT {at: 1}]->({amount: 5})-[:TO {at: 2}]->({end: 2}) RETURN p")
-    assert relationship_row(["a", "b"], path) == {
+    assert relationship_row(["a", "b"], path, [path.start_node.element_id, path.end_node.element_id]) == {
         "source": "a",
         "target": "b",
         "relationship_type": "SENT,TO",

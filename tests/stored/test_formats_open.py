@@ -6,7 +6,9 @@ from pathlib import Path
 import pytest
 
 from condtruss.database.schema import FORMAT, ensure_schema
-from tests.databases import assert_index_of, assert_no_debris, raw_pairs, rows
+from tests import naive
+from tests.databases import assert_index_of, assert_no_debris, raw_pairs, rows, skylines_of
+from tests.graphs import clique
 
 DUMPS = sorted(Path(__file__).parent.glob("format-*.json"))
 
@@ -45,3 +47,12 @@ def test_a_stored_graph_index_answer_and_job_still_work(db, command, file):
     assert graph.update(add=[("e", "a")]).method == "incremental"
     assert_index_of(graph, arcs | {("e", "a")})
     assert_no_debris(db, graph)
+
+
+def test_the_graphs_of_format_2_still_work(db):
+    restore(db, json.loads(DUMPS[1].read_text(encoding="utf-8"))["attached"])
+    for name, arcs in (("paid", {("a", 1), (1, "b"), ("b", "a")}), ("known", clique(["a", "b", 1]))):
+        graph = db.graph(name)
+        assert skylines_of(graph) == naive.skylines(arcs)
+        assert graph.refresh().method == "unchanged"
+        assert len(rows(db, graph.cypher("subgraph", "a", 0, 0))) == len(arcs)

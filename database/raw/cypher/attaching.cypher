@@ -7,6 +7,3 @@ RETURN labels, types
 SHOW RANGE INDEXES YIELD labelsOrTypes, properties
 WHERE labelsOrTypes = [$label] AND properties = [$key]
 RETURN count(*) AS indexes
-
-//: index_advice
-CREATE INDEX FOR (n:`<label>`) ON (n.`<key>`)

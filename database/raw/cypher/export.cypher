@@ -1,19 +1,12 @@
-//: page
-// The driver's cost is per row, so a row holds a thousand vertices.
+//: nodes
 MATCH (n:`<label>`) WITH n SKIP $first LIMIT $count
-WITH collect(n) AS nodes
-UNWIND range(0, size(nodes) - 1, 1000) AS first
-WITH nodes[first..first + 1000] AS page
-RETURN [a IN page | a.`<key>`] AS keys,
-       [a IN page | [(a)-[:`<types>`]->(b:`<label>`) WHERE $with_arcs | b.`<key>`]] AS targets
+WITH collect(n) AS page
+RETURN [n IN page | id(n)] AS node_ids, [n IN page | n.`<key>`] AS keys
 
-//: hub
-MATCH (a:`<label>`) WITH a SKIP $node LIMIT 1
-RETURN a.`<key>` AS key, COLLECT {
-  MATCH (a)-[r:`<types>`]->(b:`<label>`)
-  RETURN b.`<key>` SKIP $first LIMIT $count
-} AS targets
-
-//: keyless_example
-MATCH (n:`<label>`) WHERE n.`<key>` IS NULL
-RETURN elementId(n) AS element, keys(n) AS properties LIMIT 1
+//: arcs
+// The driver's cost is per row, so there is only one. An id is had without reading the node.
+UNWIND range(0, size($node_ids) - 1) AS place
+MATCH (near) WHERE id(near) = $node_ids[place]
+MATCH (near)-[:`<types>`]->(far:`<label>`)
+WITH place, id(far) AS target SKIP $skip LIMIT $most
+RETURN collect(place) AS places, collect(target) AS targets

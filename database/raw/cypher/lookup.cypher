@@ -1,8 +1,5 @@
 //: counts
-// Only these three shapes come from the count store, in constant time.
-CALL () { MATCH (n:`<label>`) RETURN count(n) AS nodes }
-CALL () { MATCH (:`<label>`)-[r:`<types>`]->() RETURN count(r) AS outgoing }
-CALL () { MATCH ()-[r:`<types>`]->(:`<label>`) RETURN count(r) AS incoming }
+`<counts>`
 OPTIONAL MATCH (graph:TrussGraph {name: $graph})
 RETURN nodes, outgoing, incoming, graph.loads AS loads
 
@@ -11,7 +8,7 @@ MATCH (n:`<label>`) WHERE n.`<key>` IN $keys
 RETURN collect(n.`<key>`) AS keys
 
 //: any_key
-MATCH (n:`<label>`)
+MATCH (n:`<label>`) WHERE n.`<key>` IS NOT NULL
 RETURN n.`<key>` AS key LIMIT 1
 
 //: similar
@@ -30,10 +27,23 @@ RETURN collect(key) AS keys
 MATCH (n:`<label>`) WHERE n.`<key>` IN $keys
 RETURN collect([n.`<key>`, COUNT { (n)-[:`<types>`]->() } + COUNT { (n)<-[:`<types>`]-() }]) AS found
 
+//: pattern_degrees
+// Each takes a search, which is cut short where the number no longer matters.
+MATCH (near:`<label>`) WHERE near.`<key>` IN $keys
+RETURN collect([near.`<key>`, COUNT {
+  MATCH (near)-[:`<types>`]->(far:`<label>`)
+  RETURN far LIMIT $most
+} + COUNT {
+  MATCH (near)<-[:`<types>`]-(far:`<label>`)
+  RETURN far LIMIT $most
+}]) AS found
+
 //: neighbours
-MATCH (n:`<label>`) WHERE n.`<key>` IN $keys
-RETURN collect([
-  n.`<key>`,
-  [[(n)-[:`<types>`]->(m:`<label>`) WHERE m.`<key>` IS NOT NULL | m.`<key>`],
-   [(n)<-[:`<types>`]-(m:`<label>`) WHERE m.`<key>` IS NOT NULL | m.`<key>`]]
-]) AS found
+MATCH (near:`<label>`) WHERE near.`<key>` IN $keys
+RETURN collect([near.`<key>`, [COLLECT {
+  MATCH (near)-[:`<types>`]->(far:`<label>`)
+  WITH far.`<key>` AS key WHERE key IS NOT NULL RETURN key
+}, COLLECT {
+  MATCH (near)<-[:`<types>`]-(far:`<label>`)
+  WITH far.`<key>` AS key WHERE key IS NOT NULL RETURN key
+}]]) AS found

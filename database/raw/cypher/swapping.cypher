@@ -65,3 +65,12 @@ RETURN size(page), COLLECT {
   UNWIND page AS n
   UNWIND keys(n) AS name WITH name, count(*) AS times WHERE NOT name IN $kept RETURN [name, times]
 }
+
+//: respell_members
+// A saved answer without links lists keys, which must be of the type that the ids have now.
+MATCH (n:`<label>`) WITH n.id IS :: STRING AS is_text LIMIT 1
+MATCH (answer:TrussAnswer {graph: $graph}) WHERE answer.members IS NOT NULL
+FOREACH (name IN ['members', 'query'] | SET answer[name] = CASE
+  WHEN is_text THEN [key IN answer[name] | toString(key)]
+  ELSE [key IN answer[name] WHERE toString(toIntegerOrNull(key)) = toString(key) | toInteger(key)]
+END)

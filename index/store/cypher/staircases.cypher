@@ -4,12 +4,13 @@ MATCH ()-[r:`<types>`]->() RETURN count(r)
 //: page
 // Continued by `taken`, `erase` or `missing`.
 MATCH (a)-[r:`<types>`]->(b) WITH a, r, b SKIP $first LIMIT $count
-WITH a, r, b, (a:`<label>` AND b:`<label>`) AS inside
+WITH a, r, b, (a:`<label>` AND b:`<label>` AND a.`<key>` IS NOT NULL AND b.`<key>` IS NOT NULL) AS inside
 
 //: taken
 // Inside the graph any value is in the way. Outside it, one that we would later take for a staircase of ours.
 RETURN count(*) AS seen, count(CASE WHEN r.`<staircase>` IS NOT NULL AND (inside OR (
-  r.`<staircase>` IS :: LIST<INTEGER> AND none(label IN $others WHERE label IN labels(a) AND label IN labels(b))
+  r.`<staircase>` IS :: LIST<INTEGER>
+  AND none(other IN $others WHERE all(n IN [a, b] WHERE any(label IN labels(n) WHERE label IN other)))
 )) THEN 1 END) AS found
 
 //: write
@@ -27,7 +28,7 @@ CALL (a, r, b, inside) {
   WITH a, r, b, inside
   WHERE r.`<staircase>` IS :: LIST<INTEGER> NOT NULL
     AND CASE WHEN inside THEN $everywhere OR a = b
-        ELSE none(label IN $others WHERE label IN labels(a) AND label IN labels(b)) END
+        ELSE none(other IN $others WHERE all(n IN [a, b] WHERE any(label IN labels(n) WHERE label IN other))) END
   REMOVE r.`<staircase>`
 } IN TRANSACTIONS OF $limit ROWS
 RETURN count(*) AS seen, 0 AS found

@@ -77,7 +77,8 @@ def test_a_refused_first_load_leaves_nothing(db):
 
 @pytest.mark.usefixtures("constraints", "any_size")
 def test_a_replace_carries_over_by_key_and_says_what_went(db):
-    decorated(db)
+    decorated(db).truss(2).save("listed", link=False)
+    listed = "MATCH (answer {name: 'listed'}), (n:g) WHERE n.id IN answer.members RETURN n.id, answer.query"
     report = db.load(people(["2", "3", "x"]), "g", replace=True).load_report
     others = "MATCH (a)-[r]->(b) WHERE (a:g OR b:g) AND NOT (r:LINKS_TO AND a:g AND b:g) "
     assert sorted(
@@ -98,7 +99,9 @@ def test_a_replace_carries_over_by_key_and_says_what_went(db):
     ):
         assert loss in report[-2]
     assert report[-1].endswith("had: note.")
+    assert sorted(rows(db, listed)) == [("2", ["2"]), ("3", ["2"])]
     db.load(people([2, 9]), "g", replace=True)
+    assert rows(db, listed) == [(2, [2])]
     assert rows(db, "MATCH (:TrussAnswer)-[link]->(n) RETURN n.id, link.query") == [(2, True)]
 
 

@@ -1,0 +1,145 @@
+"""Statements are written once, for a graph of one label and key. Here they are made to fit any graph.
+
+`<label>`  `<type>`  `<types>`  `<staircase>`   names
+n.`<key>`                                       a node's key, perhaps followed by `= value` or `IN list`
+(n:`<label>` {`<key>`: value})                  the node with a key
+MATCH (a)-[r:`<types>`]->(b:`<label>`)          the arcs out of a, or with `<-` into it. It ends its line.
+                                                For a pattern, r is a path or a list of paths.
+`<counts>`                                      binds nodes, outgoing and incoming, in constant time
+"""
+
+import re
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from condtruss.database.statements import quoted
+
+if TYPE_CHECKING:
+    from condtruss.database.raw.catalog import RawGraph
+    from condtruss.database.raw.patterns import Pattern
+
+_VALUE = r"\$?\w+(?:\.\w+|\[\w+\])*"
+_BREAK = "\0"  # a line break of ours, as opposed to one inside a text of the user's
+_FORMS = re.compile(
+    r"(?P<indent>^ *)?MATCH \((?P<near>\w+)\)"
+    r"(?P<into><?)-\[(?P<via>\w*):`<types>`\]->?\((?P<far>\w+):`<label>`\)$"
+    rf"|\((?P<node>\w+):`<label>` \{{`<key>`: (?P<value>{_VALUE})\}}\)"
+    rf"|(?P<keyed>\w+)\.`<key>`(?P<test> (?:=|IN) {_VALUE})?"
+    r"|(?P<margin>^ *)?`<(?P<name>\w+)>`",
+    re.M,
+)
+
+
+def fill(graph: "RawGraph", statement: str, more: Mapping[str, str]) -> str:
+    """In one pass, so that nothing of the user's is taken for a placeholder. `more` has further names."""
+    names = {name: quoted(text) for name, text in {"staircase": graph.staircases or "truss", **more}.items()}
+    names |= {"label": _any_of(graph.labels), "key": quoted(graph.keys[0]), "counts": _counts(graph)}
+    if graph.types:
+        names |= {"type": quoted(graph.types[0]), "types": _any_of(graph.types)}
+
+    def expanded(form: re.Match[str]) -> str:
+        if form["near"]:
+            clause = _arcs(graph, form["near"], form["via"], form["far"], into=bool(form["into"]))
+            return (form["indent"] or "") + clause.replace(_BREAK, "\n" + (form["indent"] or "  "))
+        if form["node"] and len(set(graph.keys)) == 1:
+            return f"({form['node']}:{names['label']} {{{names['key']}: {form['value']}}})"
+        if form["node"]:
+            return (
+                f"({form['node']}:{names['label']} WHERE {_key(graph, form['node'], ' = ' + form['value'])})"
+            )
+        if form["keyed"]:
+            return _key(graph, form["keyed"], form["test"] or "")
+        margin = form["margin"] or ""
+        return margin + names.get(form["name"], form[0].lstrip()).replace("\n", "\n" + margin)
+
+    return _FORMS.sub(expanded, statement)
+
+
+def _any_of(names: tuple[str, ...]) -> str:
+    return "|".join(map(quoted, names))
+
+
+def _key(graph: "RawGraph", node: str, test: str) -> str:
+    if len(set(graph.keys)) == 1:
+        return f"{node}.{quoted(graph.keys[0])}{test}"
+    cases = [
+        (f"{node}:{quoted(label)}", f"{node}.{quoted(key)}")
+        for label, key in zip(graph.labels, graph.keys, strict=True)
+    ]
+    key = f"CASE {' '.join(f'WHEN {has_label} THEN {value}' for has_label, value in cases)} END"
+    if not test:
+        return key
+    # The first half says nothing more than the second, but lets the planner use each label's index.
+    return (
+        f"(({' OR '.join(f'{has_label} AND {value}{test}' for has_label, value in cases)}) AND {key}{test})"
+    )
+
+
+def _arcs(graph: "RawGraph", near: str, via: str, far: str, *, into: bool) -> str:
+    if not (pattern := graph.pattern):
+        tail, head = ("-", "-") if graph.undirected else ("<-", "-") if into else ("-", "->")
+        return f"MATCH ({near}){tail}[{via}:{_any_of(graph.types)}]{head}({far}:{_any_of(graph.labels)})"
+    roles = [("source", "target"), ("target", "source")]
+    roles = roles if graph.undirected else [roles[into]]
+
+    def subquery(start: str, end: str, path: str) -> str:
+        lines = [
+            line for role in roles for line in ("UNION", *_matches(graph, pattern, start, *role, end, path))
+        ]
+        return _call(start, lines[1:])
+
+    if not pattern.has_variable(near):
+        return subquery(near, far, via)
+    # A variable that a subquery takes in would bind the user's own of that name.
+    results = f"truss_far AS {far}" + (f", truss_via AS {via}" if via else "")
+    inner = subquery("truss_near", "truss_far", via and "truss_via")
+    return _call(near, [f"WITH {near} AS truss_near", inner, f"RETURN {results}"])
+
+
+def _call(variable: str, lines: list[str]) -> str:
+    return _BREAK.join(
+        [f"CALL ({variable}) {{", *(f"  {line.replace(_BREAK, _BREAK + '  ')}" for line in lines), "}"]
+    )
+
+
+def _matches(
+    graph: "RawGraph", pattern: "Pattern", near: str, start: str, end: str, far: str, via: str
+) -> list[str]:
+    text, paths = pattern.cleared(with_paths=bool(via) or pattern.may_follow_saved_answers)
+    tests = [f"{end}:{_any_of(graph.labels)}"]
+    if pattern.may_follow_saved_answers:
+        tests += [f"none(truss_step IN nodes({path}) WHERE truss_step:TrussAnswer)" for path in paths]
+    results = f"DISTINCT {end} AS {far}"
+    if via:
+        results = f"{end} AS {far}, {paths[0] if len(paths) == 1 else '[' + ', '.join(paths) + ']'} AS {via}"
+    return [
+        f"WITH {near} AS {start}",
+        f"MATCH {text}",
+        f"WITH * WHERE {' AND '.join(tests)}",
+        f"RETURN {results}",
+    ]
+
+
+def _counts(graph: "RawGraph") -> str:
+    """Neo4j keeps counts only of a label's nodes, and of relationships with a label at one end at most."""
+
+    def total(name: str, *patterns: str, less: str | None = None) -> str:
+        terms = [f"MATCH {pattern} RETURN count(*) AS" for pattern in patterns]
+        terms += [f"MATCH {less} RETURN -count(*) AS"] if less else []
+        if len(terms) < 2:
+            return f"CALL () {{ {terms[0] if terms else 'RETURN 0 AS'} {name} }}"
+        parts = " UNION ALL ".join(f"{term} part" for term in terms)
+        return f"CALL () {{ CALL () {{ {parts} }} RETURN sum(part) AS {name} }}"
+
+    labels, types = [quoted(label) for label in graph.labels], _any_of(graph.types)
+    nodes = total("nodes", *(f"(:{label})" for label in labels))
+    # Saving an answer is no change to a graph that happens to use the same type.
+    saved = "(:TrussAnswer)-[:INCLUDES]->" if "INCLUDES" in graph.types else None
+    if graph.pattern:
+        outgoing = total("outgoing", *[f"()-[:{types}]->()"] * bool(types), less=saved and f"{saved}()")
+        return "\n".join([nodes, outgoing, total("incoming")])
+    outgoing = total("outgoing", *(f"(:{label})-[:{types}]->()" for label in labels))
+    into = (f"()-[:{types}]->(:{label})" for label in labels)
+    return "\n".join(
+        [nodes, outgoing, total("incoming", *into, less=saved and f"{saved}(:{'|'.join(labels)})")]
+    )

@@ -1,0 +1,196 @@
+"""A user's Cypher pattern, whose matches are arcs. No statement gets it until it is proved to only read."""
+
+import json
+import re
+import string
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import neo4j
+from neo4j.exceptions import Neo4jError
+
+from condtruss.database.connection import Connection
+from condtruss.database.statements import literal
+from condtruss.runtime.errors import InputError, ServerError, suggestion
+
+_MAX_LENGTH = 10_000
+_QUOTED_OR_COMMENT = re.compile(r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|`[^`]*`|//[^\n\r]*|/\*.*?\*/""", re.S)
+_NAME = r"`[^`]*`|\w+"
+_PARAMETER = re.compile(rf"\$({_NAME})")
+_RELATIONSHIP = re.compile(r"-\s*\[([^\]{]*?)(?:\bWHERE\b|[\]{])", re.I)
+# A plan does not show these where they are inside an expression.
+_CALL_OR_LOAD = re.compile(
+    rf"(?<![\w.:$])(?:CALL\b\s*(?!(?:IN|AND|OR|XOR|WHERE)\b)(?:{_NAME})\s*[.(]|LOAD\s+CSV\b)", re.I
+)
+_FORBIDDEN_OPERATORS = ("ProcedureCall", "LoadCSV")
+_ONLY_READS = "A pattern only reads: it must not write, call a procedure or load a file."
+_CLEARED: set[str] = set()  # what a text does is the same on every server
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """`parameters` is JSON, with each value as Cypher source. `connection` is where it is checked."""
+
+    text: str
+    parameters: str
+    connection: Connection | None = field(compare=False, repr=False)
+
+    @classmethod
+    def given(cls, text: object, parameters: object, connection: Connection) -> "Pattern":
+        if not isinstance(text, str) or not text.strip() or len(text) > _MAX_LENGTH:
+            raise InputError(f"The pattern must be text of 1 to {_MAX_LENGTH:,} characters.")
+        parameters = {} if parameters is None else parameters
+        if not isinstance(parameters, Mapping) or not all(isinstance(name, str) for name in parameters):
+            raise InputError("The parameters must map names to values.")
+        used = {text[slice(*found.span(1))].strip("`") for found in _PARAMETER.finditer(_masked(text))}
+        for name in sorted(used - {*parameters}):
+            raise InputError(f"The pattern's parameter ${name} has no value{suggestion(name, parameters)}")
+        for name in sorted({*parameters} - used):
+            raise InputError(f"The pattern does not use the parameter {name!r}: write ${name} in it.")
+        return cls(text, json.dumps({name: literal(parameters[name]) for name in sorted(used)}), connection)
+
+    @cached_property
+    def types(self) -> tuple[str, ...]:
+        """The relationship types that it names."""
+        names = (name for types in self._types_by_relationship for name in types)
+        return tuple(dict.fromkeys(names))
+
+    @property
+    def may_follow_saved_answers(self) -> bool:
+        """Whether one of its relationships could be a saved answer's link."""
+        is_bare = re.search(r"-\s*-", _masked(self.text))
+        return bool(is_bare) or any(not types or "INCLUDES" in types for types in self._types_by_relationship)
+
+    def has_variable(self, name: str) -> bool:
+        return bool(re.search(rf"\b{name}\b", self.text))
+
+    def cleared(self, *, with_paths: bool) -> tuple[str, list[str]]:
+        """The text to follow MATCH, with the parameters' values in it, and the variables of its paths."""
+        text = self._bound()
+        if text not in _CLEARED:
+            self._check(text)
+            _CLEARED.add(text)
+        return _with_paths(text) if with_paths else (text, [])
+
+    @cached_property
+    def _types_by_relationship(self) -> list[list[str]]:
+        """None are listed for a relationship that can have any type."""
+        masked, found = _masked(self.text), []
+        for inside in _RELATIONSHIP.finditer(masked):
+            start, end = inside.span(1)
+            colon = masked.find(":", start, end)
+            end = star if (star := masked.find("*", start, end)) >= 0 else end
+            names = re.compile(_NAME).finditer(masked, colon, end)
+            is_open = colon < 0 or re.search("[!%$]", masked[colon:end])
+            found.append([] if is_open else [self.text[slice(*name.span())].strip("`") for name in names])
+        return found
+
+    def _bound(self) -> str:
+        def without_comment(found: re.Match[str]) -> str:
+            return " " if found[0].startswith("/") else found[0]
+
+        text = _QUOTED_OR_COMMENT.sub(without_comment, _without_match(self.text)).strip()
+        try:
+            values = json.loads(self.parameters)
+            for found in reversed(list(_PARAMETER.finditer(_masked(text)))):
+                value = values[text[slice(*found.span(1))].strip("`")]
+                value = f"({value})" if value.startswith("-") else value
+                text = text[: found.start()] + value + text[found.end() :]
+        except (ValueError, LookupError, TypeError, AttributeError):
+            raise InputError(
+                "The pattern's stored parameters are damaged: drop the graph and attach it."
+            ) from None
+        return text
+
+    def _check(self, text: str) -> None:
+        masked = _masked(text)
+        # Cypher turns these into characters before all else, so they could end a quotation unseen.
+        if "\0" in text or any(chr(int(code, 16)) in string.punctuation for code in _escapes(text)):
+            raise InputError("A pattern must not hold a null character, or punctuation as a \\u escape.")
+        try:
+            plan = self._explain(f"MATCH\n{text}\nRETURN labels(source), labels(target)")
+        except InputError:  # again without the values, so that the place is one in the user's own text
+            self._explain(f"MATCH\n{_without_match(self.text)}\nRETURN labels(source), labels(target)")
+            raise
+        is_forbidden = any(name.startswith(_FORBIDDEN_OPERATORS) for name in _operators(plan.plan or {}))
+        if plan.query_type != "r" or is_forbidden or _CALL_OR_LOAD.search(masked):
+            raise InputError(_ONLY_READS)
+        try:  # the first statement has shown that its brackets pair up, and this form admits no other clause
+            self._explain(f"RETURN EXISTS {{\n{_with_paths(text)[0]}\n}}")
+        except InputError:
+            raise InputError("Give one pattern and perhaps one WHERE, with no other clause.") from None
+
+    def _explain(self, statement: str) -> neo4j.ResultSummary:
+        """Have the server plan a statement whose second line begins the pattern."""
+        assert self.connection, "only a pattern that was read through a connection can be used"
+        try:
+            return self.connection.transact(
+                neo4j.READ_ACCESS, lambda transaction: transaction.run(f"EXPLAIN {statement}").consume()
+            )
+        except ServerError as error:
+            cause = error.__cause__
+            if isinstance(cause, Neo4jError) and str(cause.code).endswith(("AccessMode", "Forbidden")):
+                raise InputError(_ONLY_READS) from error
+            if isinstance(cause, Neo4jError) and ".Statement." in str(cause.code):
+                raise InputError(_mistake(str(cause.message), statement.split("\n")[1:-1])) from error
+            raise
+
+
+def _mistake(message: str, lines: list[str]) -> str:
+    """Neo4j's message, with its place counted in the pattern's own lines."""
+    found = re.search(r"\(line (\d+), column (\d+) \(offset: \d+\)\)", message)
+    reason = " ".join(message[: found.start() if found else None].split()).rstrip(".")
+    if not found or int(found[1]) < 2:
+        return f"The pattern has a mistake: {reason}."
+    line, column = int(found[1]) - 1, int(found[2])
+    if line <= len(lines):
+        rest = lines[line - 1][column - 1 :]
+        return f"The pattern has a mistake in line {line}, column {column}, at {rest[:30]!r}: {reason}."
+    if re.search(r"`(source|target)` not defined|Type mismatch", reason):
+        return f"The pattern must have the nodes (source) and (target): {reason}."
+    return f"The pattern ends too early, in line {len(lines)} after column {len(lines[-1])}: {reason}."
+
+
+def _escapes(text: str) -> list[str]:
+    return [code for code in re.findall(r"\\\\|\\u+([0-9a-fA-F]{4})", text) if code]
+
+
+def _without_match(text: str) -> str:
+    """The text with spaces in place of a leading MATCH, which is easily typed out of habit."""
+    return re.sub(r"^(\s*)MATCH\b(?!\s*=)", r"\1     ", text, flags=re.I)
+
+
+def _masked(text: str) -> str:
+    """The text at the same length, without what its quotations and comments hold."""
+
+    def blank(found: re.Match[str]) -> str:
+        if found[0].startswith("/"):
+            return " " * len(found[0])
+        return found[0][0] + "_" * (len(found[0]) - 2) + found[0][-1]
+
+    return _QUOTED_OR_COMMENT.sub(blank, text)
+
+
+def _with_paths(text: str) -> tuple[str, list[str]]:
+    """The pattern with a variable for each of its paths, and those variables."""
+    starts, depth = [0], 0
+    for mark in re.finditer(r"[(\[{]|[)\]}]|,|\bWHERE\b", _masked(text), re.I):
+        depth += (mark[0] in "([{") - (mark[0] in ")]}")
+        if depth == 0 and mark[0] == ",":
+            starts.append(mark.end())
+        elif depth == 0 and mark[0].upper() == "WHERE":
+            break
+    parts, names = [], []
+    for number, (start, end) in enumerate(zip(starts, [*starts[1:], None], strict=True), 1):
+        named = re.match(rf"\s*({_NAME})\s*=", part := text[start:end])
+        names.append(named[1] if named else f"truss_path{number}")
+        parts.append(part if named else f" {names[-1]} = {part.lstrip()}")
+    return "".join(parts).strip(), names
+
+
+def _operators(plan: Mapping[str, Any]) -> Iterator[str]:
+    yield plan.get("operatorType", "")
+    for child in plan.get("children", []):
+        yield from _operators(child)
