@@ -45,6 +45,12 @@ def fetch_truss(query: Query, level: Level, via: Via) -> Subgraph:
     return search_truss(query.snapshot, query.keys, level, query.match, via)
 
 
+def is_in_memory(query: Query, level: Level, via: Via) -> bool:
+    """Whether an earlier query has fetched the group of this one's first vertex."""
+    components, _ = query.snapshot.recall(("components", via, level)) or ({}, 0)
+    return query.keys[0] in components
+
+
 def shared_truss(query: Query, level: Level, via: Via) -> Component:
     """As fetch_truss, but from memory if an earlier query fetched it."""
     if query.match == "any" and len(query.keys) > 1:  # perhaps several components

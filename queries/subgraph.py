@@ -1,5 +1,7 @@
 """A set of arcs in one canonical order, however it was found."""
 
+from collections.abc import Mapping, Sequence
+from itertools import chain, compress, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -51,6 +53,19 @@ def in_key_order(
     if (repeated := packed[1:] == packed[:-1]).any():
         pairs = pairs[np.concatenate([[True], ~repeated])]
     return Subgraph(index, Arcs(len(index), pairs[:, 1].copy(), pairs[:, 0].copy()))
+
+
+def from_pages(pages: Sequence[Mapping[str, Any]]) -> Subgraph:
+    """The arcs among some vertices. A page has their `keys`, and for each its `targets`."""
+    keys = [key for page in pages for key in page["keys"]]
+    neighbours = [targets for page in pages for targets in page["targets"]]
+    sources = np.arange(len(keys)).repeat(np.fromiter(map(len, neighbours), np.intp))
+    numbers = dict(zip(keys, range(len(keys)), strict=True))
+    targets = np.fromiter(map(numbers.get, chain.from_iterable(neighbours), repeat(-1)), np.intp)
+    sources, targets = sources[targets >= 0], targets[targets >= 0]
+    used = np.zeros(len(keys), np.bool_)
+    used[sources] = used[targets] = True
+    return in_key_order(list(compress(keys, used)), np.flatnonzero(used), sources, targets)
 
 
 def no_arcs() -> Subgraph:
