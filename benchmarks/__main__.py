@@ -17,6 +17,7 @@ SUITES = (
     "patterns",
     "updating",
     "querying",
+    "cypher_community",
     "experiments",
     "related",
     "scaling",
