@@ -18,6 +18,7 @@ SUITES = (
     "updating",
     "querying",
     "cypher_community",
+    "against_release",
     "experiments",
     "related",
     "scaling",
