@@ -16,7 +16,7 @@ _COUNTS = ["kc", "kf", "vertices", "arcs", "query_distance"]
 
 
 def answer_many(queries: Queries, kc: int | None, kf: int | None, ask: Callable[..., Answer]) -> pd.DataFrame:
-    """`ask` takes the vertices, kc and kf. A frame's own kc and kf override the call's, row by row."""
+    """Call `ask(vertices, kc, kf)` for each query. A frame's own kc and kf override the call's."""
     asked = _rows(queries, kc, kf)
     rows: list[dict[str, Any]] = []
     with progress("Answering", len(asked)) as advance:

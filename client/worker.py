@@ -48,7 +48,7 @@ class Worker:
         self.stopping = False  # a plain flag, since a signal handler must take no lock
 
     def run(self, *, once: bool, interval: float) -> None:
-        """Until `stopping` is set or, with `once`, no job is left unfinished."""
+        """Run jobs until `stopping` is set or, with `once`, no job is left unfinished."""
         while not self.stopping:
             try:
                 if job := claim_job(self._connection, self._lease):
@@ -121,7 +121,7 @@ class Worker:
         return Outcome(repr(found).strip("<>"), saved, explanation)
 
     def _refresh_changed(self) -> None:
-        """Counts are compared every time. What they miss is caught by reading whole graphs, now and then."""
+        """Refresh the stale indexes. It compares counts every time, and reads whole graphs now and then."""
         start, commit = time.monotonic(), self._connection.last_commit()
         is_due = start >= self._next_verifying
         checking, all_checked = 0.0, True

@@ -42,12 +42,12 @@ def explain_member(subgraph: Subgraph, vertex: int) -> pd.DataFrame:
         into[v].add(u)
 
     arcs, keys = list(zip(sources[own].tolist(), targets[own].tolist(), strict=True)), subgraph.keys.tolist()
-    thirds = {
+    corners = {
         "cycles": [out[v] & into[u] for u, v in arcs],
         "flows": [out[u] & into[v] | out[u] & out[v] | into[u] & into[v] for u, v in arcs],
     }
     frame = subgraph.part(own.astype(np.int32)).edges()
-    for name, column in thirds.items():
+    for name, column in corners.items():
         frame[name] = pd.Series([[keys[w] for w in sorted(numbers)] for numbers in column], dtype=object)
     frame.attrs = {"reason": None, "cause": None, "level": None}
     return frame

@@ -52,7 +52,7 @@ def is_in_memory(query: Query, level: Level, via: Via) -> bool:
 
 
 def shared_truss(query: Query, level: Level, via: Via) -> Component:
-    """As fetch_truss, but from memory if an earlier query fetched it."""
+    """The query's maximal truss, from memory if an earlier query fetched it."""
     if query.match == "any" and len(query.keys) > 1:  # perhaps several components
         return Component(fetch_truss(query, level, via))
     name = ("components", via, level)

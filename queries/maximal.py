@@ -31,7 +31,7 @@ class Found(NamedTuple):
 def find_truss(
     snapshot: Snapshot, vertices: list[Key], level: Level | None, match: Match, via: Via, *, share: bool
 ) -> Found:
-    """With `share` the arcs are kept in memory, for a run of queries that may have the same answer."""
+    """Find the maximal truss. With `share` it is kept in memory, for later queries with the same answer."""
     via = usable(snapshot, via)
     truss = None
     if level and match == "all" and not share:
@@ -47,7 +47,7 @@ def find_truss(
 
 
 def usable(snapshot: Snapshot, via: Via) -> Via:
-    """The summary stands in while the staircases lag behind it, or the graph has changed under them."""
+    """The index to search: the one asked for, or the summary while the staircases are out of date."""
     if via == "skyline" and not snapshot.graph.staircases:
         raise NotFoundError(
             f"The graph {snapshot.graph.name!r} has no staircases to search: "

@@ -40,7 +40,7 @@ def checked_vertices(vertices: Vertices) -> list[Key]:
 
 
 def checked_level(kc: int | None, kf: int | None) -> Level | None:
-    """None stands for the default level. With one of the two given, the other is 0."""
+    """The level asked for, or None if neither number is given. With one of them, the other is 0."""
     if kc is None and kf is None:
         return None
     return Level(*(checked_count(0 if k is None else k, name, 0) for name, k in (("kc", kc), ("kf", kf))))

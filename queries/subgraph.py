@@ -21,7 +21,7 @@ class Subgraph(NamedTuple):
     arcs: Arcs
 
     def numbers(self, keys: list[Key]) -> Int32s:
-        """-1 for a key that is not here."""
+        """Each key's vertex number, or -1 for a key that is not here."""
         return np.array([self.keys.get_loc(key) if key in self.keys else -1 for key in keys], np.int32)
 
     def part(self, positions: Int32s) -> "Subgraph":
@@ -44,7 +44,7 @@ def in_key_order(
     sources: NDArray[np.integer],
     targets: NDArray[np.integer],
 ) -> Subgraph:
-    """From arcs between numbered vertices, where keys[i] names the vertex numbers[i]. Repeats are merged."""
+    """Sort and merge arcs between numbered vertices, where keys[i] names the vertex numbers[i]."""
     index, ranks = sort_keys(keys, numbers)
     pairs = np.empty((len(sources), 2), "<i4")
     pairs[:, 1], pairs[:, 0] = ranks[sources], ranks[targets]

@@ -18,7 +18,7 @@ _YIELD_TO_A_GRAPH = ("community", "community_subgraph", "groups", "scores", "ans
 
 
 def _list_library_without(name: str | None) -> str:
-    """Runs before any connection is made."""
+    """List the library and exit if no query is named, before any connection is made."""
     if name is not None:
         return name
     from condtruss.queries.pasting import LIBRARY, purpose

@@ -83,6 +83,7 @@ WITH *, reduce(search = {balls: [n IN query | [n]], over: reached IS NULL}, radi
       } AS whole
 
       // A round drops the arcs that are too far from a query vertex, or lack cycle or flow support.
+      // Since w is a neighbour of u, it makes a flow triangle with u -> v whenever it points at v.
       // head([name IN [value] | ...]) only names a value: Neo4j loses variables in a subquery this deep.
       WITH places, reduce(peel = {arc: whole, over: false}, round IN range(0, size(ball) * size(ball)) |
         CASE WHEN peel.over THEN peel ELSE

@@ -73,6 +73,10 @@ def test_long_distances_the_limit_and_every_reason(db, things):
     assert "check its key" in ask(db, statement, [0, "1"])
     assert "at least one" in ask(db, statement, [])
 
+    update = "CALL () { MATCH (live:TrussIndex) SET live.revision = live.revision + 1 }\n// 4."
+    [(*nothing, reason)] = rows(db, statement.replace("// 4.", update), vertices=[0], kc=1, kf=1)
+    assert (nothing, reason) == ([None] * 3, "The graph or its index changed during the query: ask again.")
+
     things.unlink([(50, 51)])
     assert "has changed since its index was made: refresh" in ask(db, statement, [0], 1, 1)
     things.link([(50, 100)])  # the counts are as before
