@@ -34,8 +34,13 @@ def test_shell_examples(as_a_user, example):
 
 
 @pytest.mark.slow
-def test_cypher_examples_find_something_in_the_demo(db, command):
+def test_cypher_examples_find_something_in_the_demo(db, command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     printed = command("demo").stdout
+    community = printed[printed.index("Community of") : printed.index("Each of those")].split("\n", 1)[1]
+    assert {module.strip().split(".")[0] for module in community.split(",")} == {"asyncio"}
+    assert printed.index("Community of") < printed.index("largest groups")
+    assert "Community in stdlib_demo" in (tmp_path / "stdlib_demo.html").read_text(encoding="utf-8")
     pasted = rows(db, printed[printed.index("// ") : printed.index("Try next")])
     graph = db.graph("stdlib_demo")
     assert sorted(vertex for (vertex,) in pasted) == graph.truss("asyncio.tasks").vertices

@@ -2,10 +2,10 @@
 
 import textwrap
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from condtruss.cli.output import Output, listed, records
+from condtruss.pictures.page import Drawing
 from condtruss.runtime.errors import InputError, suggestion
 from condtruss.runtime.terminal import note, printable
 
@@ -25,7 +25,7 @@ class Delivery:
     explain: str | None
     save: str | None
     link: bool
-    html: Path | None
+    drawing: Drawing | None
 
     def __post_init__(self) -> None:
         if self.explain is not None and (self.show or self.only_vertices):
@@ -39,12 +39,12 @@ class Delivery:
         if at_default_level:
             level = f"--kc {found.kc} --kf {found.kf}"
             note(f"Using the default level: {level}. `condtruss levels` lists the others.")
+        if self.drawing:
+            found.to_html(self.drawing.path, label=self.drawing.label, properties=self.drawing.properties)
+            note(f"Drew it in {self.drawing.path}.")
         if self.save is not None:
             found.save(self.save, link=self.link)
             note(f"Saved it as {self.save!r}.")
-        if self.html:
-            found.to_html(self.html)
-            note(f"Drew it in {self.html}.")
         if self.output.format == "json":
             self._print_json(found, rows)
         else:

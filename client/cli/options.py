@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 import condtruss
+from condtruss.pictures.page import Drawing
 
 GraphName = Annotated[str, typer.Argument(metavar="GRAPH", help="The graph's name.", show_default=False)]
 Kc = Annotated[int | None, typer.Option("--kc", help="Cycle triangles that each arc must lie in.")]
@@ -33,6 +34,23 @@ AllRows = Annotated[bool, typer.Option("--all", help="Print every row of a table
 Html = Annotated[
     Path | None, typer.Option(help="Also draw it, in a page that works offline.", metavar="FILE")
 ]
+Label = Annotated[
+    str | None,
+    typer.Option(
+        help="With --html, the node property that names a vertex.",
+        metavar="NAME",
+        show_default="name, title or the key",
+    ),
+]
+Properties = Annotated[
+    bool, typer.Option(help="With --html, put the drawn nodes' and relationships' properties in the page.")
+]
+
+
+def drawing_of(html: Path | None, label: str | None, properties: bool) -> Drawing | None:
+    if not html and (label is not None or not properties):
+        raise condtruss.InputError("--label and --no-properties go with --html FILE.")
+    return Drawing(html, label, properties) if html else None
 
 
 def _bytes(size: str) -> int:

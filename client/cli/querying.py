@@ -6,7 +6,19 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from condtruss.cli.delivery import Delivery
-from condtruss.cli.options import AllRows, Exact, Format, GraphName, Html, Kc, Kf, Match
+from condtruss.cli.options import (
+    AllRows,
+    Exact,
+    Format,
+    GraphName,
+    Html,
+    Kc,
+    Kf,
+    Label,
+    Match,
+    Properties,
+    drawing_of,
+)
 from condtruss.cli.output import Output
 from condtruss.runtime.errors import InputError
 from condtruss.runtime.terminal import counted, note
@@ -57,6 +69,8 @@ def truss(
     show: Show = None,
     explain: Explain = None,
     html: Html = None,
+    label: Label = None,
+    properties: Properties = True,
     format: Format = "table",
     only_vertices: OnlyVertices = False,
     all_rows: AllRows = False,
@@ -67,7 +81,7 @@ def truss(
     Without --kc and --kf it takes the query's highest level. With one of them, the other is 0.
     """
     graph, output = db.graph(name), Output(format, exact, all_rows)
-    delivery = Delivery(output, only_vertices, show, explain, save, link, html)
+    delivery = Delivery(output, only_vertices, show, explain, save, link, drawing_of(html, label, properties))
     if queries:
         rows = _read_queries(queries, others=(vertices, save, html, show, explain))
         return _show_many(graph.trusses(rows, kc, kf, match=match, via=via), output)
@@ -89,6 +103,8 @@ def community(
     show: Show = None,
     explain: Explain = None,
     html: Html = None,
+    label: Label = None,
+    properties: Properties = True,
     format: Format = "table",
     only_vertices: OnlyVertices = False,
     all_rows: AllRows = False,
@@ -99,7 +115,7 @@ def community(
     It is the part of the maximal truss that lies closest to them. The level is chosen as for `truss`.
     """
     graph, output = db.graph(name), Output(format, exact, all_rows)
-    delivery = Delivery(output, only_vertices, show, explain, save, link, html)
+    delivery = Delivery(output, only_vertices, show, explain, save, link, drawing_of(html, label, properties))
     if queries:
         rows = _read_queries(queries, others=(vertices, save, html, show, explain))
         return _show_many(graph.communities(rows, kc, kf, method=method, via=via), output)
@@ -108,10 +124,18 @@ def community(
 
 
 def levels(
-    db: "Database", name: GraphName, vertices: Vertices, match: Match = "all", format: Format = "table"
+    db: "Database",
+    name: GraphName,
+    vertices: Vertices,
+    match: Match = "all",
+    communities: Annotated[
+        bool,
+        typer.Option("--communities", help="List every level, with its community's size and conductance."),
+    ] = False,
+    format: Format = "table",
 ) -> None:
     """List the highest levels at which some vertices have a truss, with its size."""
-    found = db.graph(name).levels(vertices, match=match)
+    found = db.graph(name).levels(vertices, match=match, communities=communities)
     if found.empty:
         note("No level has an answer: no path of arcs holds all these vertices.")
     Output(format, all_rows=True).rows(found)
@@ -122,12 +146,20 @@ def related(
     name: GraphName,
     vertices: Vertices,
     limit: Annotated[int | None, typer.Option(help="How many.", show_default="where the group ends")] = None,
+    html: Html = None,
+    label: Label = None,
+    properties: Properties = True,
     format: Format = "table",
     all_rows: AllRows = False,
     exact: Exact = False,
 ) -> None:
     """Rank the vertices closest to some others. Needs no level and no index."""
-    Output(format, exact, all_rows or limit is not None).rows(db.graph(name).related(vertices, limit))
+    graph, drawing = db.graph(name), drawing_of(html, label, properties)
+    ranking = graph.related(vertices, limit)
+    if drawing:
+        graph._draw_related(drawing, vertices, ranking)
+        note(f"Drew them in {html}.")
+    Output(format, exact, all_rows or limit is not None).rows(ranking)
 
 
 def _read_queries(path: Path, *, others: tuple[object, ...]) -> "pd.DataFrame":

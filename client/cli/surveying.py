@@ -4,7 +4,18 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from condtruss.cli.options import AllRows, Exact, Format, GraphName, Kc, Kf
+from condtruss.cli.options import (
+    AllRows,
+    Exact,
+    Format,
+    GraphName,
+    Html,
+    Kc,
+    Kf,
+    Label,
+    Properties,
+    drawing_of,
+)
 from condtruss.cli.output import Output, listed
 from condtruss.runtime.terminal import note
 
@@ -21,15 +32,22 @@ def groups(
     kf: Kf = None,
     min_size: Annotated[int, typer.Option(help="The fewest vertices that a listed group has.")] = 2,
     limit: Annotated[int | None, typer.Option(help="The most groups to list.", show_default="all")] = None,
+    html: Html = None,
+    label: Label = None,
+    properties: Properties = True,
     format: Format = "table",
     all_rows: AllRows = False,
     exact: Exact = False,
 ) -> None:
     """List the groups at a level, largest first.
 
-    Without --kc and --kf it lists the tightest groups, each at its own level.
+    Without --kc and --kf it lists the tightest groups, each at its own level. --html draws how they nest.
     """
-    found = db.graph(name).groups(kc, kf, min_size=min_size, limit=limit)
+    graph, drawing = db.graph(name), drawing_of(html, label, properties)
+    found = graph.groups(kc, kf, min_size=min_size, limit=limit)
+    if drawing:
+        graph._draw_groups(drawing, kc, kf, min_size, limit)
+        note(f"Drew them in {html}.")
     if found.empty:
         note("There is no such group. Without options, this command lists the tightest that there are.")
     if format == "table" and not all_rows:

@@ -1,1 +1,1 @@
-"""Answers and summary graphs as pages that work offline."""
+"""Answers, groups and summary graphs as pages that work offline."""

@@ -1,84 +1,117 @@
-"""The picture of an answer: its arcs, beside a heat map of the query's sizes at every level."""
+"""The picture of an answer: its arcs, beside a heat map that leads to the query's other levels."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from condtruss.database.raw.lookup import Key
 from condtruss.pictures.page import page
 from condtruss.pictures.tightest import NumberedArcs, Numbers, tightest_part
+from condtruss.pictures.user_data import Arc, UserData
+from condtruss.queries.question import Level
 
 # An answer is drawn whole for as long as zooming in makes it readable. A part must be readable at once.
-_WHOLE_VERTICES, _WHOLE_ARCS = 150, 2000
-_PART_VERTICES, _PART_ARCS = 60, 600
+WHOLE_VERTICES, _WHOLE_ARROWS = 150, 2000
+_PART_VERTICES, _PART_ARROWS, _PART_ROWS = 60, 600, 80
 
 
 def answer_page(
     *,
     title: str,
-    query: Sequence[int | str],
+    query: Sequence[Key],
     kc: int,
     kf: int,
     arcs: pd.DataFrame,
-    sizes: pd.DataFrame,
+    sizes: pd.DataFrame | None,
     reason: str | None = None,
+    kind: str = "maximal truss",
+    others: Mapping[Level, pd.DataFrame] | None = None,
+    best: Level | None = None,
+    user_data: UserData | None = None,
 ) -> str:
     """A page that draws an answer, or its tightest part when it is large.
 
     `arcs` has the columns source, target and trussness, the highest kf that the arc reaches at `kc`.
-    `sizes` has kc, kf, vertices and arcs, for each level at which the query has a maximal truss.
-    `reason` says why there are no arcs.
+    `others` has the same for the other levels that the page carries. `reason` says why there are no arcs.
+    `sizes` has kc, kf, vertices, arcs and perhaps conductance, for each level at which the query has an
+    answer, and `best` is the level of least conductance.
     """
-    names = list(dict.fromkeys(map(str, query)))
-    keys, numbered = _number(arcs)
-    in_query = keys.get_indexer(pd.Index(list(dict.fromkeys(query)), dtype=object))
-    in_query = in_query[in_query >= 0]
-    if len(keys) <= _WHOLE_VERTICES and len(arcs) <= _WHOLE_ARCS:
-        drawn = np.arange(len(keys))
-    else:
-        room = min(_WHOLE_VERTICES, max(_PART_VERTICES, 3 * len(in_query)))
-        drawn = tightest_part(numbered, in_query, room, _PART_ARCS)
+    drawn = _Drawn(list(dict.fromkeys(query)))
+    views = [drawn.view(level, frame) for level, frame in [(Level(kc, kf), arcs), *(others or {}).items()]]
     data = {
-        "query": names,
-        # Levels and keys go as text because a script's numbers hold only 53 bits.
-        "level": {"kc": str(kc), "kf": str(kf)},
+        "query": list(dict.fromkeys(map(str, query))),
+        "kind": kind,
         "reason": reason,
-        "total": {"vertices": len(keys), "arcs": len(arcs), "query": len(in_query)},
-        "vertices": _vertex_rows(keys, numbered, drawn),
-        "arcs": _arc_rows(numbered, drawn),
-        "sizes": _size_rows(sizes),
+        "views": views,
+        "sizes": None if sizes is None else _size_rows(sizes),
+        "best": best,
+        **(user_data or UserData()).about(list(drawn.places), list(drawn.arcs)),
     }
     return page("answer", title, data)
 
 
-def _number(arcs: pd.DataFrame) -> tuple[pd.Index, NumberedArcs]:
-    """Number the vertices in the order of their keys, so that the order of the rows changes nothing."""
-    if arcs.empty:
-        nothing = np.empty(0, np.intp)
-        return pd.Index([]), NumberedArcs(nothing, nothing, nothing, 0)
-    numbers, keys = pd.factorize(pd.concat([arcs["source"], arcs["target"]]), sort=True)
-    sources, targets = np.split(numbers, 2)
-    return keys, NumberedArcs(sources, targets, arcs["trussness"].to_numpy(np.intp), len(keys))
+def matrix_rows(count: int, sources: Numbers, targets: Numbers, heights: Numbers | int) -> list[str]:
+    """A letter for each source and target: "." for no arc, and "A", "B" and so on for heights from 0."""
+    letters = np.full((count, count), ord("."), np.uint32)
+    letters[sources, targets] = ord("A") + heights
+    return list(letters.view(f"U{count}").ravel().tolist())
 
 
-def _vertex_rows(keys: pd.Index, arcs: NumberedArcs, drawn: Numbers) -> list[tuple[str, int, int]]:
-    """Each drawn vertex's name, and its arcs out and in within the whole answer."""
-    outgoing, incoming = (
-        np.bincount(ends, minlength=len(keys))[drawn].tolist() for ends in (arcs.sources, arcs.targets)
-    )
-    return list(zip(map(str, keys[drawn].tolist()), outgoing, incoming, strict=True))
+class _Drawn:
+    """Makes a page's views, and gathers the vertices and arcs in them, those of the first view first."""
+
+    def __init__(self, query: list[Key]) -> None:
+        self._query = pd.Index(query, dtype=object)
+        self.places: dict[Key, int] = {}
+        self.arcs: dict[Arc, None] = {}
+
+    def view(self, level: Level, frame: pd.DataFrame) -> dict[str, Any]:
+        # Levels go as text because a script's numbers hold only 53 bits.
+        view: dict[str, Any] = {"kc": str(level.kc), "kf": str(level.kf)}
+        if frame.empty:
+            return view | {"total": {"vertices": 0, "arcs": 0}}
+        # In the order of the keys, so that the order of the rows changes nothing.
+        numbers, keys = pd.factorize(pd.concat([frame["source"], frame["target"]]), sort=True)
+        sources, targets = np.split(numbers, 2)
+        arcs = NumberedArcs(sources, targets, frame["trussness"].to_numpy(np.intp), len(keys))
+        query = keys.get_indexer(self._query)
+        query = query[query >= 0]
+
+        def tightest(vertices: int, most_arcs: int) -> Numbers:
+            return tightest_part(arcs, query, min(WHOLE_VERTICES, max(vertices, 3 * len(query))), most_arcs)
+
+        whole = np.arange(len(keys))
+        if len(keys) <= WHOLE_VERTICES and len(frame) <= _WHOLE_ARROWS:
+            parts = {"arrows": whole}
+        else:
+            rows = whole if len(keys) <= WHOLE_VERTICES else tightest(_PART_ROWS, len(frame))
+            parts = {"arrows": tightest(_PART_VERTICES, _PART_ARROWS), "matrix": rows}
+        view["total"] = {"vertices": len(keys), "arcs": len(frame), "query": len(query)}
+        return view | {form: self._part(keys[part].tolist(), arcs, part) for form, part in parts.items()}
+
+    def _part(self, keys: list[Key], arcs: NumberedArcs, drawn: Numbers) -> dict[str, Any]:
+        """The arcs among some vertices, and each one's arcs out and in within the whole answer."""
+        place = np.full(arcs.vertex_count, -1)
+        place[drawn] = np.arange(len(drawn))
+        shown = np.flatnonzero((place[arcs.sources] >= 0) & (place[arcs.targets] >= 0))
+        sources, targets, lowest = (
+            place[arcs.sources[shown]],
+            place[arcs.targets[shown]],
+            arcs.trussness.min(),
+        )
+        pairs = sorted(zip(sources.tolist(), targets.tolist(), strict=True))
+        self.arcs.update(dict.fromkeys((keys[source], keys[target]) for source, target in pairs))
+        degrees = [np.bincount(ends, minlength=arcs.vertex_count)[drawn] for ends in arcs[:2]]
+        return {
+            "vertices": [self.places.setdefault(key, len(self.places)) for key in keys],
+            "degrees": np.column_stack(degrees).tolist(),
+            "lowest": int(lowest),
+            "rows": matrix_rows(len(keys), sources, targets, arcs.trussness[shown] - lowest),
+        }
 
 
-def _arc_rows(arcs: NumberedArcs, drawn: Numbers) -> list[list[int]]:
-    """Each arc between drawn vertices, as their places in `drawn` and its trussness."""
-    place = np.full(arcs.vertex_count, -1)
-    place[drawn] = np.arange(len(drawn))
-    sources, targets = place[arcs.sources], place[arcs.targets]
-    shown = (sources >= 0) & (targets >= 0)
-    return sorted(np.column_stack([sources[shown], targets[shown], arcs.trussness[shown]]).tolist())
-
-
-def _size_rows(sizes: pd.DataFrame) -> list[list[int]]:
-    if sizes.empty:
-        return []
-    return sorted(sizes[["kc", "kf", "vertices", "arcs"]].to_numpy(np.int64).tolist())
+def _size_rows(sizes: pd.DataFrame) -> list[list[float | None]]:
+    figures = sizes.filter(["kc", "kf", "vertices", "arcs", "conductance"]).round(4)
+    return list(figures.astype(object).where(figures.notna(), None).to_numpy().tolist())

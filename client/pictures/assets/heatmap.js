@@ -1,92 +1,128 @@
 // A heat map over the levels, with kc across and kf up.
 
 const HEAT = { width: 240, left: 32, bottom: 32, widestCell: 44, tallestCell: 26, tallest: 220, shades: 24 };
+const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 2 }).format;
+
+const levelName = ({ kc, kf }) => `${kc},${kf}`;
 
 /**
- * Draw cells {kc, kf, size, tooltip} on a logarithmic scale of `unit`, and mark the `current` level if given.
+ * Draw cells {kc, kf, size, tooltip, choose} on a logarithmic scale of `unit`. A size may be null, and a click
+ * or Enter calls `choose` where there is one. Returns a function that outlines a level, at first `current`.
  */
-function drawHeatMap(section, cells, unit, current) {
+function drawHeatMap(section, cells, unit, { current, best } = {}) {
   const kcs = levelsOnAxis(cells.map((cell) => cell.kc), current?.kc);
   const kfs = levelsOnAxis(cells.map((cell) => cell.kf), current?.kf);
   const width = Math.min(HEAT.width - HEAT.left, kcs.length * HEAT.widestCell);
   const height = Math.min(HEAT.tallest, kfs.length * HEAT.tallestCell);
-  const x = d3.scaleBand(kcs, [0, width]);
-  const y = d3.scaleBand(kfs, [height, 0]);
-  const left = (level) => x(String(level.kc));
-  const upper = (level) => y(String(level.kf));
-  const outline = (level, grown = 0) => {
-    const [across, down] = [x.step() + 2 * grown, y.step() + 2 * grown];
-    return `M${left(level) - grown},${upper(level) - grown}h${across}v${down}h${-across}z`;
-  };
-  const [fewest, most] = d3.extent(cells, (cell) => cell.size);
-  const heat = d3.scaleLog([fewest, most], [0, 1]);
+  const [across, down] = [width / kcs.length, height / kfs.length];
+  const placeOf = ({ kc, kf }) => [kcs.indexOf(String(kc)), kfs.indexOf(String(kf))];
+  const left = (level) => placeOf(level)[0] * across;
+  const upper = (level) => height - (placeOf(level)[1] + 1) * down;
+  const outline = (level, grown = 0) =>
+    rectangle(left(level) - grown, upper(level) - grown, across + 2 * grown, down + 2 * grown);
+  const measured = cells.filter((cell) => cell.size !== null);
+  const [fewest, most] = extent(measured, (cell) => cell.size);
+  const heat = (cell) => linear([Math.log(fewest), Math.log(most)], [0, 1])(Math.log(cell.size));
+  const choosable = cells.filter((cell) => cell.choose);
 
-  const svg = section.append("svg").attr("id", "heat-map").attr("role", "img");
-  svg.attr("aria-label", `Heat map of ${unit} by level`);
-  svg.attr("viewBox", [-HEAT.left, -6, HEAT.width, height + HEAT.bottom + 6]);
-  svg.append("rect").attr("class", "no-cells").attr("width", width).attr("height", height);
-  const roomy = x.step() >= 26 && y.step() >= 13;
+  const svg = add(section, "svg", {
+    id: "heat-map",
+    class: choosable.length ? "choosable" : "",
+    role: "application",
+    tabindex: 0,
+    "aria-label": `Heat map of ${unit} by level. Arrow keys move${choosable.length ? ", and Enter shows a level" : ""}.`,
+    viewBox: [-HEAT.left, -6, HEAT.width, height + HEAT.bottom + 6],
+  });
+  add(svg, "rect", { class: "no-cells", width, height });
+  const roomy = across >= 26 && down >= 13;
   // One path a shade, since an element a cell makes the page slow at 20,000 levels.
-  svg
-    .append("g")
-    .attr("class", "cells")
-    .selectAll("path")
-    .data(d3.group(cells, (cell) => Math.round(heat(cell.size) * HEAT.shades) / HEAT.shades))
-    .join("path")
-    .style("fill", ([shade]) => blend("--few", "--many", shade))
-    .attr("d", ([, alike]) => alike.map((cell) => outline(cell, roomy ? -0.5 : 0)).join(""));
-  svg
-    .append("g")
-    .selectAll("text")
-    .data(roomy ? cells : [])
-    .join("text")
-    .attr("class", (cell) => (heat(cell.size) > 0.6 ? "cell-size on-many" : "cell-size"))
-    .attr("x", (cell) => left(cell) + x.step() / 2)
-    .attr("y", (cell) => upper(cell) + y.step() / 2)
-    .text((cell) => (cell.size < 1000 ? cell.size : d3.format(".2~s")(cell.size)));
-  drawAxes(svg, { ticks: ticksOn(x, 26), length: width }, { ticks: ticksOn(y, 15), length: height });
-  if (current) svg.append("path").attr("class", "current").attr("d", outline(current, roomy ? 0 : 2));
+  const shades = add(svg, "g", { class: "cells" });
+  const fill = (some) => add(shades, "path", { d: some.map((cell) => outline(cell, roomy ? -0.5 : 0)).join("") });
+  fill(cells.filter((cell) => cell.size === null)).classList.add("unmeasured");
+  for (const [shade, alike] of groupedBy(measured, (cell) => Math.round(heat(cell) * HEAT.shades))) {
+    fill(alike).style.fill = blend("--few", "--many", shade / HEAT.shades);
+  }
+  for (const cell of roomy ? measured : []) {
+    const at = { x: left(cell) + across / 2, y: upper(cell) + down / 2 };
+    const size = cell.size < 1000 ? cell.size : compact(cell.size).replace("K", "k");
+    add(svg, "text", { class: heat(cell) > 0.6 ? "cell-size on-many" : "cell-size", ...at }, size);
+  }
+  for (const cell of choosable.length < cells.length ? choosable : []) {
+    const at = { cx: left(cell) + (roomy ? 4 : across / 2), cy: upper(cell) + (roomy ? 4 : down / 2) };
+    add(svg, "circle", { class: "carried", r: 1.5, ...at });
+  }
+  drawAxes(
+    svg,
+    { ticks: ticksOn(kcs, across, 26, (place) => place * across), length: width },
+    { ticks: ticksOn(kfs, down, 15, (place) => height - place * down), length: height },
+  );
+  if (best) add(svg, "path", { class: "best", d: outline(best, roomy ? -2.5 : 0) });
+  const marker = current && add(svg, "path", { class: "current" });
 
-  const byLevel = d3.index(cells, (cell) => `${cell.kc},${cell.kf}`);
-  const pointed = svg.append("path").attr("class", "pointed");
+  const byLevel = new Map(cells.map((cell) => [levelName(cell), cell]));
+  const pointed = add(svg, "path", { class: "pointed" });
+  let cursor = [0, 0];
   function leave() {
-    pointed.attr("d", null);
+    pointed.removeAttribute("d");
     hideTooltip();
   }
-  svg.on("pointerleave", leave).on("pointermove pointerdown", (event) => {
-    const [across, down] = d3.pointer(event);
-    const [kc, kf] = [kcs[Math.floor(across / x.step())], kfs[Math.floor((height - down) / y.step())]];
-    if (kc === undefined || kf === undefined) return leave();
-    pointed.attr("d", outline({ kc, kf }));
-    showTooltip(event, [`kc ${kc}, kf ${kf}`, byLevel.get(`${kc},${kf}`)?.tooltip ?? "Nothing at this level"]);
+  /** Mark the cell in a column and a row, and return it. */
+  function point([column, row], at = pointed) {
+    const level = { kc: kcs[column], kf: kfs[row] };
+    if (level.kc === undefined || level.kf === undefined) return leave();
+    const cell = byLevel.get(levelName(level));
+    pointed.setAttribute("d", outline(level));
+    showTooltip(at, [`kc ${level.kc}, kf ${level.kf}`, ...(cell?.tooltip ?? ["Nothing at this level"])]);
+    return cell;
+  }
+  function pointAt(event) {
+    const { x, y } = pointIn(svg, event);
+    return point([Math.floor(x / across), Math.floor((height - y) / down)], event);
+  }
+  on(svg, "pointerleave blur", leave);
+  on(svg, "pointermove pointerdown", pointAt);
+  on(svg, "click", (event) => pointAt(event)?.choose?.());
+  on(svg, "focus", () => svg.matches(":focus-visible") && point(cursor));
+  on(svg, "keydown", (event) => {
+    const step = STEPS[event.key];
+    if (!step && !["Enter", " "].includes(event.key)) return;
+    event.preventDefault();
+    if (step) cursor = [clamp(cursor[0] + step[0], 0, kcs.length - 1), clamp(cursor[1] - step[1], 0, kfs.length - 1)];
+    const cell = point(cursor);
+    if (!step) cell?.choose?.();
   });
 
-  const ramp = section.append("div").attr("class", "ramp");
-  ramp.append("span").text(thousands(fewest));
-  ramp.append("i");
-  ramp.append("span").text(`${thousands(most)} ${unit}`);
+  const ramp = add(section, "div", { class: "ramp" });
+  add(ramp, "span", {}, thousands(fewest));
+  add(ramp, "i");
+  add(ramp, "span", {}, `${thousands(most)} ${unit}`);
+
+  function mark(level) {
+    cursor = placeOf(level);
+    marker.setAttribute("d", outline(level, roomy ? 0 : 2));
+  }
+  if (current) mark(current);
+  return mark;
 }
 
 /** Every value up to the highest with a cell, then the current one if it lies beyond, however far. */
 function levelsOnAxis(values, current) {
-  const levels = d3.range(d3.max(values) + 1).map(String);
+  const levels = range(extent(values, Number)[1] + 1).map(String);
   return current === undefined || levels.includes(current) ? levels : [...levels, current];
 }
 
 /** Round values at least `gap` apart, as [label, position]. */
-function ticksOn(scale, gap) {
-  const every = [1, 2, 5, 10, 20, 50, 100, 200].find((step) => step * scale.step() >= gap) ?? 500;
-  const values = scale.domain().filter((_, place) => place % every === 0);
-  return values.map((value) => [readable(value, 5), scale(value) + scale.step() / 2]);
+function ticksOn(values, unit, gap, position) {
+  const ticks = values.map((value, place) => [readable(value, 5), position(place + 0.5)]);
+  return ticks.filter((_, place) => place % tickStep(unit, gap) === 0);
 }
 
 /** Label the lower and the left side of a plot that starts at the origin. */
 function drawAxes(parent, across, up) {
-  const axis = parent.append("g").attr("class", "axis");
-  const write = (text, x, y) => axis.append("text").attr("x", x).attr("y", y).text(text);
-  for (const [label, x] of across.ticks) write(label, x, up.length + 10);
-  for (const [label, y] of up.ticks) write(label, -5, y).attr("class", "left");
-  write("kc (cycles)", across.length / 2, up.length + 25).attr("class", "name");
-  write("kf (flows)", -up.length / 2, -30).attr("class", "name").attr("transform", "rotate(-90)");
+  const axis = add(parent, "g", { class: "axis" });
+  for (const [label, x] of across.ticks) add(axis, "text", { x, y: up.length + 10 }, label);
+  for (const [label, y] of up.ticks) add(axis, "text", { class: "left", x: -5, y }, label);
+  add(axis, "text", { class: "name", x: across.length / 2, y: up.length + 25 }, "kc (cycles)");
+  add(axis, "text", { class: "name", x: -up.length / 2, y: -30, transform: "rotate(-90)" }, "kf (flows)");
   return axis;
 }

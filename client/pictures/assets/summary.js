@@ -12,10 +12,11 @@ function drawSummary() {
     tooltip: [`Supernode ${id}`, `kc ${kc}, kf ${kf}`, counted(arcs, "arc")],
   }));
   const { width, height } = stageShape();
-  const x = d3.scaleLinear([-0.7, d3.max(nodes, (node) => node.kc) + 0.7], [0, width]);
-  const y = d3.scaleLinear([-0.7, d3.max(nodes, (node) => node.kf) + 0.7], [height, 0]);
+  const most = (value) => extent(nodes, value)[1];
+  const x = linear([-0.7, most((node) => node.kc) + 0.7], [0, width]);
+  const y = linear([-0.7, most((node) => node.kf) + 0.7], [height, 0]);
   gatherAtLevels(nodes, x, y);
-  const highest = d3.max(nodes, (node) => node.kc + node.kf) || 1;
+  const highest = most((node) => node.kc + node.kf) || 1;
   const colour = ({ kc, kf }) => blend("--loose", "--tight", (kc + kf) / highest);
   for (const node of nodes) node.colour = colour(node);
 
@@ -26,24 +27,24 @@ function drawSummary() {
     colour: colour({ kc, kf }),
     tooltip: [`Superedge ${nodes[source].id} \u2013 ${nodes[target].id}`, `kc ${kc}, kf ${kf}`],
   }));
-  d3.select("#graph").style("--line-width", nodes.length > 400 ? 0.6 : 1.2);
-  drawGraph({ nodes, links, matches: matchesIdOrLevel, backdrop: (group) => drawGrid(group, x, y) });
-  d3.select("#search").attr("placeholder", "Id, or level as 2,5");
+  byId("graph").style.setProperty("--line-width", nodes.length > 400 ? 0.6 : 1.2);
+  const backdrop = (group) => drawGrid(group, x, y, width, height);
+  drawGraph({ nodes, links, matches: matchesIdOrLevel, backdrop });
+  byId("search").placeholder = "Id, or level as 2,5";
 }
 
 /** Pack each level's circles around its place. In a crowd all but the largest shrink, to stay near it. */
 function gatherAtLevels(nodes, x, y) {
   const [across, up] = [x(1) - x(0), y(0) - y(1)];
   const largest = Math.min(LARGEST_RADIUS, Math.max(5, 0.45 * Math.min(across, up)));
-  const radius = d3.scalePow([0, d3.max(nodes, (node) => node.arcs)], [largest / 5, largest]).exponent(0.3);
-  for (const crowd of d3.group(nodes, ({ kc, kf }) => `${kc},${kf}`).values()) {
+  const radius = linear([0, extent(nodes, (node) => node.arcs)[1] ** 0.3], [largest / 5, largest]);
+  for (const crowd of groupedBy(nodes, ({ kc, kf }) => `${kc},${kf}`).values()) {
     const share = 0.4 * Math.sqrt((across * up) / crowd.length);
-    const circles = crowd.map(({ arcs }, place) => ({ r: Math.min(radius(arcs), place ? share : largest) }));
-    d3.packSiblings(circles).forEach((circle, place) => {
-      const node = crowd[place];
-      node.x = x(node.kc) + circle.x;
-      node.y = y(node.kf) + circle.y;
-      node.width = node.height = 1.85 * circle.r;
+    const radii = crowd.map(({ arcs }, place) => Math.min(radius(arcs ** 0.3), place ? share : largest));
+    crowd.forEach((node, place) => {
+      const away = place && Math.hypot(radii[0] + radii[1], 1.2 * radii[1] * Math.sqrt(place - 1));
+      moveOnSpiral(node, x(node.kc), y(node.kf), away, place);
+      node.width = node.height = 1.85 * radii[place];
     });
   }
 }
@@ -52,12 +53,16 @@ function matchesIdOrLevel(node, text) {
   return [node.id, `${node.kc},${node.kf}`].includes(text.match(/-?\d+/g)?.join(","));
 }
 
-function drawGrid(group, x, y) {
-  const [width, height] = [x.range()[1], y.range()[0]];
-  const ticks = (scale) => scale.ticks(12).filter((k) => Number.isInteger(k)).map((k) => [k, scale(k)]);
-  const axis = drawAxes(group, { ticks: ticks(x), length: width }, { ticks: ticks(y), length: height });
-  for (const [, at] of ticks(x)) axis.append("line").attr("x1", at).attr("x2", at).attr("y2", height);
-  for (const [, at] of ticks(y)) axis.append("line").attr("y1", at).attr("y2", at).attr("x2", width);
+function drawGrid(group, x, y, width, height) {
+  function ticks(scale, length) {
+    const unit = Math.abs(scale(1) - scale(0));
+    const values = range(Math.round(length / unit)).filter((k) => k % tickStep(unit, 40) === 0);
+    return { ticks: values.map((k) => [k, scale(k)]), length };
+  }
+  const [across, up] = [ticks(x, width), ticks(y, height)];
+  const axis = drawAxes(group, across, up);
+  for (const [, at] of across.ticks) add(axis, "line", { x1: at, x2: at, y2: height });
+  for (const [, at] of up.ticks) add(axis, "line", { y1: at, y2: at, x2: width });
 }
 
 function summarySize(supernodes, superedges) {
@@ -77,7 +82,7 @@ writeHeader([summarySize(data.total.supernodes, data.total.superedges)], summary
 if (data.supernodes.length) {
   drawSummary();
   writeSection(
-    "#legend",
+    "legend",
     "Supernodes",
     "A circle holds the arcs of one component that have its level in their skyline. " +
       "It grows with their number, and turns from blue to red as kc + kf rises. Lines are superedges.",
@@ -86,9 +91,9 @@ if (data.supernodes.length) {
     kc,
     kf,
     size: arcs,
-    tooltip: `${counted(arcs, "arc")} in ${counted(supernodes, "supernode")}`,
+    tooltip: [`${counted(arcs, "arc")} in ${counted(supernodes, "supernode")}`],
   }));
-  const section = writeSection("#levels", "Arcs at each level", "Over all supernodes, drawn or not.");
+  const section = writeSection("levels", "Arcs at each level", "Over all supernodes, drawn or not.");
   drawHeatMap(section, cells, "arcs");
 } else {
   document.body.classList.add("nothing");

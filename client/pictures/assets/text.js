@@ -1,7 +1,8 @@
-// The page's data and its words. Users' text reaches the page only through `.text()`, never as markup.
+// The page's data and its words.
 
-const data = JSON.parse(document.getElementById("data").textContent);
-const thousands = d3.format(",");
+const data = JSON.parse(byId("data").textContent);
+const thousands = new Intl.NumberFormat("en").format;
+const ruler = document.createElement("canvas").getContext("2d");
 
 function counted(count, one, many = `${one}s`) {
   return `${thousands(count)} ${count === 1 ? one : many}`;
@@ -21,34 +22,49 @@ function readableName(name, most) {
   return readable(name && name === name.trim() ? name : `"${name}"`, most);
 }
 
+function sizeInWords({ vertices, arcs }) {
+  return `${counted(vertices, "vertex", "vertices")}, ${counted(arcs, "arc")}`;
+}
+
+function queryInWords() {
+  const named = data.query.slice(0, 5).map((name) => readableName(name, 36)).join(", ");
+  return `Query ${named}${data.query.length > 5 ? ` and ${thousands(data.query.length - 5)} more` : ""}`;
+}
+
+function textWidth(text, weight = 400) {
+  ruler.font = `${weight} 13px ${getComputedStyle(document.body).fontFamily}`;
+  return Math.ceil(ruler.measureText(text).width);
+}
+
 function writeHeader(facts, note) {
-  d3.select("h1").text(readable(data.title, 160));
-  d3.select("#facts").text(facts.join(" \u00b7 "));
-  d3.select("#note").text(note);
+  document.querySelector("h1").textContent = readable(data.title, 160);
+  byId("facts").textContent = facts.join(" \u00b7 ");
+  byId("note").textContent = note;
 }
 
 function writeSection(id, heading, caption) {
-  const section = d3.select(id);
-  section.append("h2").text(heading);
-  if (caption) section.append("p").text(caption);
+  const section = byId(id);
+  section.replaceChildren();
+  add(section, "h2", {}, heading);
+  if (caption) add(section, "p", {}, caption);
   return section;
 }
 
-function showTooltip(event, lines) {
-  const tooltip = d3.select("#tooltip").attr("hidden", null).style("left", 0);
-  tooltip.selectAll("div").data(lines).join("div").text(String);
-  const { width, height } = tooltip.node().getBoundingClientRect();
-  const beside = (at, size, room) => Math.max(0, at + 14 + size < room ? at + 14 : at - 14 - size);
-  tooltip
-    .style("left", `${beside(event.clientX, width, innerWidth)}px`)
-    .style("top", `${beside(event.clientY, height, innerHeight)}px`);
+/** Show lines beside the pointer of an event, or beside an element that the keyboard has reached. */
+function showTooltip(at, lines) {
+  const box = at.getBoundingClientRect?.();
+  const [x, y] = box ? [box.right - 8, box.bottom - 8] : [at.clientX, at.clientY];
+  const tooltip = byId("tooltip");
+  tooltip.replaceChildren();
+  for (const line of lines) add(tooltip, "div", {}, line);
+  tooltip.hidden = false;
+  tooltip.style.left = 0;
+  const { width, height } = tooltip.getBoundingClientRect();
+  const beside = (place, size, room) => Math.max(0, place + 14 + size < room ? place + 14 : place - 14 - size);
+  tooltip.style.left = `${beside(x, width, innerWidth)}px`;
+  tooltip.style.top = `${beside(y, height, innerHeight)}px`;
 }
 
 function hideTooltip() {
-  d3.select("#tooltip").attr("hidden", "");
-}
-
-/** A colour between two of the style's own, so that it follows the light or dark theme. */
-function blend(from, to, share) {
-  return `color-mix(in oklch, var(${from}), var(${to}) ${Math.round(100 * share)}%)`;
+  byId("tooltip").hidden = true;
 }

@@ -1,20 +1,18 @@
 """The pages, as headless Chromium shows them."""
 
 import itertools
-import os
-import shutil
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from condtruss.pictures.answer_page import answer_page
 from condtruss.pictures.page import inline_frame
 from condtruss.pictures.summary_page import summary_page
+from tests.client.pictures.looking import boxes, drawn_arcs, labels, tooltip
 
-QUIET_BROWSER = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
 SIZES = pd.DataFrame(
     [(0, 0, 1200, 34567), (0, 1, 40, 300), (0, 2, 4, 6), (1, 0, 9, 20)],
     columns=["kc", "kf", "vertices", "arcs"],
@@ -43,67 +41,6 @@ def clique(vertices, trussness):
 
 def path(vertices):
     return [(u, v, 0) for u, v in itertools.pairwise(vertices)]
-
-
-@pytest.fixture(scope="module")
-def browser_tab():
-    if not (chromium := shutil.which("chromium") or shutil.which("google-chrome")):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("there is no Chromium on PATH")
-    with (
-        sync_playwright() as playwright,
-        playwright.chromium.launch(executable_path=chromium, args=QUIET_BROWSER) as browser,
-    ):
-        yield browser.new_page()
-
-
-@pytest.fixture
-def complaints(browser_tab, tmp_path):
-    """What the browser logs, throws or requests. Any that a test leaves here fail it."""
-    seen = []
-    listeners = {
-        "console": lambda message: seen.append(message.text),
-        "pageerror": lambda error: seen.append(error.stack),
-        "request": lambda request: request.url.startswith(tmp_path.as_uri()) or seen.append(request.url),
-    }
-    for event, listener in listeners.items():
-        browser_tab.on(event, listener)
-    yield seen
-    for event, listener in listeners.items():
-        browser_tab.remove_listener(event, listener)
-    assert seen == []
-
-
-@pytest.fixture
-def show(browser_tab, complaints, tmp_path):
-    def show(page, width=1280):
-        file = tmp_path / "page.html"
-        file.write_text(page, encoding="utf-8")
-        browser_tab.mouse.move(0, 0)
-        browser_tab.set_viewport_size({"width": width, "height": 760})
-        browser_tab.goto(file.as_uri())
-        browser_tab.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
-        return browser_tab
-
-    return show
-
-
-def labels(tab, kind=""):
-    return sorted(tab.locator(f".node{kind}").all_text_contents())
-
-
-def boxes(tab, selector):
-    return tab.locator(selector).evaluate_all(
-        "(all) => all.map((one) => one.getBoundingClientRect().toJSON())"
-    )
-
-
-def tooltip(tab):
-    return tab.locator("#tooltip:visible div").all_text_contents()
-
-
-def drawn_arcs(tab):
-    ends = "(all) => all.map(({ __data__: link }) => [link.source.name, link.target.name])"
-    return {(int(u), int(v)) for u, v in tab.locator(".link").evaluate_all(ends)}
 
 
 def test_an_answer_is_drawn_with_its_query_marked_and_its_arcs_in_the_legends_colours(show):
@@ -199,6 +136,7 @@ def test_an_empty_answer_says_why_and_shows_what_to_try(show):
 )
 def test_labels_are_in_view_and_apart(show, rows, width):
     tab = show(answer(rows, [rows[0][0]]), width)
+    tab.click("#arrows")
     [view], drawn = boxes(tab, "#graph"), boxes(tab, ".node")
     assert len(drawn) == len({end for row in rows for end in row[:2]})
     assert tab.evaluate("document.documentElement.scrollWidth") == width
@@ -257,7 +195,7 @@ def test_integer_keys_stay_exact(show, keys):
 def test_the_policy_stops_requests_and_foreign_scripts(show, complaints):
     tab = show(answer(DRINKS, ["gin"]))
     assert tab.evaluate("fetch('data:,').then(() => 'fetched', () => 'stopped')") == "stopped"
-    tab.evaluate("d3.select('body').append('script').text('document.title = 0').size()")
+    tab.evaluate("add(document.body, 'script', {}, 'document.title = 0').id")
     assert tab.title() == "T"
     assert all("Content Security Policy" in complaint for complaint in complaints)
     complaints.clear()
@@ -279,6 +217,8 @@ def test_a_large_answer_shows_its_tightest_part_tied_to_the_query(show):
 
 def test_a_dense_answer_is_cut_by_its_arcs_and_a_long_query_is_cut_openly(show):
     tab = show(answer(clique(range(100), 98), [99]))
+    assert (len(drawn_arcs(tab)), tab.locator("#note").is_hidden()) == (9900, True)
+    tab.click("#arrows")
     assert tab.inner_text("#note").endswith("with the query: 25 vertices, 600 arcs.")
     tab = show(answer(path(range(1000)), list(range(500))))
     assert "with 150 of the query's vertices" in tab.inner_text("#note")
