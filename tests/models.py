@@ -44,7 +44,9 @@ def co_actors(db):
     statement = """UNWIND $casts AS cast CREATE (film:Film {title: 'Film ' + cast[0]})
                    FOREACH (n IN cast | MERGE (actor:Actor {no: n}) CREATE (actor)-[:PLAYS_IN]->(film))"""
     rows(db, statement, casts=casts)
-    pattern = "(source)-[:PLAYS_IN]->(film), (film)<-[:PLAYS_IN]-(target)"
+    pattern = (
+        "(source)-[:PLAYS_IN]->(film), (film)<-[:PLAYS_IN]-(target) WHERE NOT (source)-[:SHUNS]->(target)"
+    )
     return Model({"label": "Actor", "key": "no", "pattern": pattern}, set().union(*map(clique, casts)))
 
 

@@ -73,12 +73,11 @@ def attach(writer: Writer, graph: RawGraph) -> list[str]:
     if graph.pattern:
         graph.pattern.cleared(with_paths=False)
     labels, types = connection.read(_CYPHER["names"])[0]
-    for kind, wanted, present in (
-        ("node has the label", graph.labels, labels),
-        ("relationship has the type", graph.types, types),
-    ):
-        for name in (name for name in wanted if name not in present):
-            raise NotFoundError(f"No {kind} {name!r}{suggestion(name, present)}")
+    for label in (label for label in graph.labels if label not in labels):
+        raise NotFoundError(f"No node has the label {label!r}{suggestion(label, labels)}")
+    # A pattern may well name a type that nothing has yet, as in WHERE NOT (source)-[:BLOCKS]->(target).
+    for name in (name for name in graph.types if name not in types and not graph.pattern):
+        raise NotFoundError(f"No relationship has the type {name!r}{suggestion(name, types)}")
     keyless = read_nodes(connection, graph)[1].count(None)
     writer.commit(lambda transaction: save_graph(transaction, graph))
     for label, key in zip(graph.labels, graph.keys, strict=True):

@@ -14,7 +14,7 @@ from condtruss.database.raw.keys import NEW_KEY, Candidate, adding_a_key, candid
 from condtruss.database.raw.lookup import raw_counts
 from condtruss.database.statements import statements_of
 from condtruss.database.survey.routes import Hop, Route, estimate_arcs, pattern_of, routes, sample_hops
-from condtruss.runtime.errors import TooLargeError
+from condtruss.runtime.errors import ServerError, TooLargeError, suggestion
 from condtruss.runtime.terminal import counted, warn
 
 _CYPHER = statements_of(__name__)
@@ -115,18 +115,22 @@ def warn_if_hollow(connection: Connection, graph: RawGraph, inside: int | None =
 
     `inside` is how many it has, loops apart. Without it, a sample tells.
     """
-    with suppress(TooLargeError):  # advice is not worth a failure
-        if inside is None:
+    if inside is None:
+        try:
             [(seen, kept)] = connection.read(
                 graph.fill(_CYPHER["any" if graph.pattern else "share"]), sample=_SAMPLE
             )
-            inside = kept * raw_counts(connection.read, graph)[1] // seen if seen > 1 else kept
-        total = 0 if graph.pattern else connection.read(graph.fill(_CYPHER["total"]))[0][0]
-        if not inside:
-            warn(f"The graph {graph.name!r} has no arcs. {_way_out(connection, graph)}")
-        elif 2 * inside < total:
-            share = f"about {total - inside:,} of the {counted(total, 'relationship')}"
-            warn(f"The graph {graph.name!r} leaves out {share} of its types. {_way_out(connection, graph)}")
+        except TooLargeError:  # the build will tell
+            return
+        inside = kept * raw_counts(connection.read, graph)[1] // seen if seen > 1 else kept
+    total = 0 if graph.pattern else connection.read(graph.fill(_CYPHER["total"]))[0][0]
+    if inside and 2 * inside >= total:
+        return
+    left_out = f"leaves out about {total - inside:,} of the {counted(total, 'relationship')} of its types"
+    advice = ""
+    with suppress(ServerError):  # advice is not worth a failure
+        advice = _way_out(connection, graph)
+    warn(f"The graph {graph.name!r} {left_out if inside else 'has no arcs'}. {advice}".rstrip())
 
 
 def undirected_hint(graph: RawGraph) -> str:
@@ -144,6 +148,9 @@ def _way_out(connection: Connection, graph: RawGraph) -> str:
     places = [_where(hop) for hop in survey.hops if hop.type in graph.types][:5]
     facts = f"{', and '.join(places)}. " if places else ""
     if graph.pattern:
+        known = {hop.type for hop in survey.hops}
+        for name in (name for name in graph.types if name not in known):
+            facts += f"No relationship with the type {name!r} was seen{suggestion(name, known)} "
         facts += "Check the pattern's directions, labels and WHERE. "
     leading_out = [
         hop.type for hop in survey.hops if hop.type in graph.types and {hop.start, hop.end} - {*graph.labels}

@@ -209,7 +209,6 @@ def test_a_pattern_that_does_more_than_read_is_refused_also_from_the_catalog(db)
             "did you mean 'least'",
         ),
         ({"pattern": TRANSFERS + " WHERE t.amount > $x", "parameters": {"x": object()}}, "not a value"),
-        ({"pattern": "(source)-[:SEND]->()-[:TO]->(target)"}, "did you mean 'SENT'"),
         ({"pattern": TRANSFERS, "type": "SENT"}, "either"),
         ({"type": "SENT", "label": ["Account", "Tx"], "key": {"Account": "iban"}}, "one for each"),
         ({"type": "SENT", "missing_keys": "drop"}, "'error' or 'skip'"),
@@ -252,7 +251,7 @@ def test_a_hub_is_refused_by_name_unless_the_pattern_leaves_it_out(db):
     rows(db, crowd)
     with pytest.raises(InputError, match=r"\(:Film \{title: 'Crowd'\}\) alone gives about 8,997,000"):
         db.attach("all", **options).build(memory="200M")
-    options["pattern"] += " WHERE COUNT { (film)--() } <= 1000"
+    options["pattern"] += " AND COUNT { (film)--() } <= 1000"
     assert db.attach("most", **options).build(memory="200M").arcs == len(arcs)
 
 

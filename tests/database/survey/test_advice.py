@@ -38,6 +38,11 @@ def built_by(db, command, line):
             {"label": "Account", "key": "iban", "pattern": "(source)<-[:SENT]-(target)"},
             "to Tx",
         ),
+        (
+            models.payments,
+            {"label": "Account", "key": "iban", "pattern": "(source)-[:SEND]->(target)"},
+            "mean 'SENT'",
+        ),
     ],
 )
 def test_a_hollow_graph_is_told_where_its_relationships_lead(db, command, make, mistaken, fact):
