@@ -20,7 +20,7 @@ Result = TypeVar("Result")
 
 _READ_RETRY_SECONDS = 5
 _WRITE_RETRY_SECONDS = 30  # long enough for a restart or a cluster's election
-_RETRIES_AFTER_TIMEOUT = 2  # under a short limit, a statement's first run can spend it all on planning
+_RETRIES_AFTER_TIMEOUT = 4  # under a short limit, a statement's first run can spend it all on planning
 _POOL: dict[str, Any] = {
     "connection_timeout": 10,
     # Firewalls drop idle connections in silence. An idle one is tested, for at most the time to acquire one,

@@ -31,7 +31,9 @@ def is_out_of_memory(error: BaseException) -> bool:
 
 
 def is_timed_out(error: BaseException) -> bool:
-    return "TransactionTimedOut" in _code(error) or "within the specified timeout" in _message(error)
+    # A transaction that is ended while it takes a lock is told only that a timeout may be the reason.
+    hints = ("within the specified timeout", "configured transaction timeout")
+    return "TransactionTimedOut" in _code(error) or any(hint in _message(error) for hint in hints)
 
 
 def is_bad_bookmark(error: BaseException) -> bool:

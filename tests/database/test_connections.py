@@ -14,7 +14,7 @@ import trustme
 
 import condtruss
 from condtruss import BusyError, ServerError
-from condtruss.database import batches, connection, lock, waiting
+from condtruss.database import batches, connection, failures, lock, waiting
 from condtruss.database.writer import sole_writer
 from condtruss.index.lifecycle import readers
 from condtruss.queries.pasting import library_query
@@ -29,7 +29,7 @@ from tests.databases import (
     raw_pairs,
     rows,
 )
-from tests.graphs import as_frame, clique, clustered, pairs_of
+from tests.graphs import as_frame, clique
 from tests.relay import COMMIT, relay_to
 
 pytestmark = pytest.mark.slow
@@ -260,29 +260,23 @@ def test_a_server_with_its_own_certificate_that_is_restored_from_a_backup_and_di
             at_home.graphs()
 
 
-def test_a_graph_that_takes_longer_than_the_transaction_timeout(local_server, monkeypatch):
-    core = clustered(3, vertices=20) | {(0, 100)}
-    chain = pd.DataFrame({"source": range(100, 250_100), "target": range(101, 250_101)})
-    frame, too_slow, in_steps = pd.concat([as_frame(core), chain]), [], batches.in_steps
-
-    def noting_timeouts(step, most):
-        def noted(size):
-            try:
-                return step(size)
-            except TooLargeError as error:
-                too_slow.append(str(error))
-                raise
-
-        in_steps(noted, most)
-
-    monkeypatch.setattr(batches, "in_steps", noting_timeouts)
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_work_that_takes_longer_than_the_transaction_timeout(local_server, monkeypatch):
+    chain = pd.DataFrame({"source": range(60_000), "target": range(1, 60_001)})
+    dawdling = """(source)-[:LINKS_TO]->(target)
+                  WHERE source.id < 160 AND reduce(sum = 0, n IN range(source.id, 300000) | sum + n) > 0"""
+    errors, explained = [], failures.explained
+    monkeypatch.setattr(failures, "explained", lambda *asked: errors.append(explained(*asked)) or errors[-1])
     limits = {"db.transaction.timeout": "1s", "db.transaction.monitor.check.interval": "50ms"}
     with connect(local_server(limits).start()) as db:
-        db.load(frame, "g")
-        graph = db.load(frame, "g", replace=True)
-        assert graph.build().arcs == len(frame)
-        assert pairs_of(graph.truss(max(core - {(0, 100)})[0], 0, 1).edges) <= core
-        graph.drop(data=True)
-        assert one(db, "MATCH (n) RETURN count(n)") == 0
-    assert all("db.transaction.timeout" in message for message in too_slow)
-    print(len(too_slow))
+        db.load(chain.head(500), "short")
+        graph = db.attach("slow", label="short", key="id", pattern=dawdling)
+        errors.clear()
+        assert graph.build().arcs == 160
+        assert any("db.transaction.timeout" in str(error) for error in errors)
+
+        db.load(chain, "long")
+        rows(db, "MATCH (n:long {id: 7}) SET n:VIP")
+        graph = db.load(chain + 1, "long", replace=True)
+        assert (graph.status().relationships, one(db, "MATCH (n:VIP) RETURN n.id")) == (len(chain), 7)
+        assert one(db, "MATCH (n) RETURN count(n)") < 62_000
