@@ -1,6 +1,7 @@
 """Checks of the result, whatever it was read from: signs that it is not the graph that the user meant."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 
 import numpy as np
@@ -32,6 +33,15 @@ def suspicions(
         yield f"No id is both a source and a target, so the graph has no triangles.{advice}"
     if (loops := int(np.count_nonzero(sources == targets))) * 2 > len(sources):
         yield f"Most rows are self-loops ({loops:,} of {len(sources):,}), which no truss holds.{advice}"
+    if names is not None and (twins := _spelled_twice(names)):
+        yield f"The ids {twins[0]!a:.60} and {twins[1]!a:.60} look the same, but are two vertices."
+
+
+def _spelled_twice(names: Column) -> tuple[str, str] | None:
+    """Two ids that differ only in Unicode's ways of writing one character, such as an accent or a space."""
+    odd = [name for name in names if not name.isascii() and not unicodedata.is_normalized("NFKC", name)]
+    by_normal = {unicodedata.normalize("NFKC", name): name for name in odd}
+    return next(((name, by_normal[name]) for name in names if name in by_normal), None) if odd else None
 
 
 def _meet(sources: Column, targets: Column) -> bool:

@@ -20,6 +20,8 @@ from condtruss.loader.tables.tokenizer import Row, is_comment, split_rows, text_
 from condtruss.loader.values.id_columns import id_texts
 from condtruss.runtime.errors import InputError
 
+_MOST_UNNAMED_COLUMNS = 100
+
 
 def add_vertex_table(graph: ParsedGraph, file: File, options: ReadOptions, report: ReadReport) -> None:
     """Declare the graph's vertices from a table with a column of its ids, or pass the file over."""
@@ -44,6 +46,8 @@ def _declare(graph: ParsedGraph, ids: set[str], content: bytes, report: ReadRepo
         raise InputError("it is empty.")
     width = len(rows[0].cells)
     check_column_count(width)
+    if width > _MOST_UNNAMED_COLUMNS and len(set(rows[0].cells)) < width:
+        raise InputError("it has many columns and no header.")
     known = [len(ids.intersection(row.cells[i] for row in rows if row.cells[i:])) for i in range(width)]
     id_column = known.index(max(known))
     if max(known) * 2 < len(ids):

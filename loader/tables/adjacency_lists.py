@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterable
 
-from condtruss.loader.content.parsed import ParsedGraph, objects, on_lines, shown
+from condtruss.loader.content.parsed import ParsedGraph, listed, objects, on_lines, shown
 from condtruss.loader.content.read_options import ReadOptions
 from condtruss.loader.edges.edge_list import ReadReport
 from condtruss.loader.tables.end_names import is_like_a_column_name, named_ends, stem
+from condtruss.loader.tables.header import MAX_TITLE_ROWS, SAMPLE_ROWS
 from condtruss.loader.tables.shapes import is_shape_open
 from condtruss.loader.tables.tokenizer import Row
 from condtruss.runtime.errors import InputError
@@ -23,13 +24,24 @@ def adjacency_list_graph(
     is_asked = options.get("format") == "adjlist"
     if not is_asked and not is_shape_open(sample[0].cells, options):
         return None
-    first, *below = (_vertex_and_neighbours(row.cells) for row in sample)
-    has_header = _is_header(first, below) if options.get("header") is None else options.get("header")
-    if not is_asked and not (
-        _list_neighbours(first, below) if has_header else _list_neighbours(None, [first, *below])
-    ):
+    first_lists = [_vertex_and_neighbours(row.cells) for row in sample]
+    titles = next(
+        (
+            i
+            for i, cells in enumerate(first_lists[:MAX_TITLE_ROWS])
+            if _names_lists(cells, first_lists[i + 1 :])
+        ),
+        None,
+    )
+    first, *below = first_lists[titles:]
+    is_apart = not any(cell in cells for cells in below for cell in first)
+    is_named = named_ends(first) or is_like_a_column_name(first[0])
+    is_over_numbers = not any(map(str.isdigit, first)) and all(cells[0].isdigit() for cells in below)
+    has_header = options.get("header", titles is not None or (is_apart and bool(is_named or is_over_numbers)))
+    start = (titles or 0) + 1 if has_header else 0
+    if not is_asked and not _list_neighbours(first if has_header else None, first_lists[start:]):
         return None
-    lists = [(line, _vertex_and_neighbours(cells)) for line, cells in rows][bool(has_header) :]
+    lists = [(line, _vertex_and_neighbours(cells)) for line, cells in rows][start:]
     vertices = dict.fromkeys(cells[0] for _, cells in lists)
     # One cell may hold all the neighbours, apart by a mark that no vertex has in its name.
     marks = [mark for mark in ",;| " if not any(mark in vertex for vertex in vertices)]
@@ -50,7 +62,12 @@ def adjacency_list_graph(
         "Read as an adjacency list: edges run from the first id of a row to each of the others."
     )
     if has_header:
-        report.notes.append(f"The first row, from {shown(first[0])}, is a header.")
+        report.notes.append(f"The lists begin below the header {listed(first)}.")
+    elif is_apart and first[1:] and "header" not in options and len(sample) < SAMPLE_ROWS:
+        report.warnings.append(
+            f"{listed(first)} are only in the first row."
+            " If it is a header or a title, turn the option header on."
+        )
     return ParsedGraph(
         objects(sources), objects(targets), [], on_lines(lines), vertices=objects(list(vertices))
     )
@@ -72,14 +89,15 @@ def _unpacked(cell: str, marks: list[str]) -> list[str]:
     return [part.strip(" '\"" if is_bracketed else " ") for part in (text.split(mark) if mark else [text])]
 
 
-def _is_header(first: list[str], below: list[list[str]]) -> bool:
-    ids = {cell for cells in below for cell in cells}
-    if ids.intersection(first) or any(map(str.isdigit, first)):
+def _names_lists(row: list[str], below: list[list[str]]) -> bool:
+    """Whether a row is a header such as name,friend1,friend2 or node,neighbours."""
+    if (
+        len(row) < 2
+        or any(map(str.isdigit, row))
+        or not (_NEIGHBOURS.match(row[1]) or (row[2:] and _is_series(row)))
+    ):
         return False
-    is_named = first[1:] and (_NEIGHBOURS.match(first[1]) or (first[2:] and _is_series(first)))
-    return bool(
-        is_named or named_ends(first) or is_like_a_column_name(first[0]) or all(map(str.isdigit, ids))
-    )
+    return bool(below) and stem(row[1]) not in {stem(cell) for cells in below for cell in cells[:3]}
 
 
 def _is_series(header: list[str]) -> bool:

@@ -21,11 +21,13 @@ from condtruss.loader.tables.end_names import (
     LIKELY,
     NAMED,
     TWIN_VERTICES,
+    TWINS,
     Ends,
     Hint,
     directed,
     hinted_ends,
     named_ends,
+    stem,
 )
 from condtruss.loader.tables.evidence import RULED_OUT, Candidate, Fault, profile, weighed
 from condtruss.loader.tables.plain_columns import as_text
@@ -120,6 +122,8 @@ def _guessed(table: Columns, report: ReadReport) -> Ends:
         ends = favourite
     else:
         ends = _by_evidence(table, hints, favourite, is_tied, report)
+    if table.names and ends not in named:
+        _warn_of_series(table.names, ends, report)
     if ends in named and (other := next((pair for pair in named if pair != ends), None)):
         report.notes.append(
             f"{table.titles(other)} could also be the ends; the options source and target choose."
@@ -127,9 +131,20 @@ def _guessed(table: Columns, report: ReadReport) -> Ends:
     return ends
 
 
+def _warn_of_series(names: Sequence[str], ends: Ends, report: ReadReport) -> None:
+    """Warn if the target is one of several columns such as friend1, friend2 and friend3."""
+    source, target = (stem(names[end]) for end in ends)
+    if target and target != source and [*map(stem, names)].count(target) > 2:
+        report.warnings.append(
+            f"Took {shown(names[ends[1]])} as the target, and the columns named like it as properties."
+            " If they hold targets too, drop the other columns, and give the option format as adjlist."
+        )
+
+
 def _by_evidence(
     table: Columns, hints: dict[Ends, Hint], favourite: Ends | None, is_tied: bool, report: ReadReport
 ) -> Ends:
+    """Keep the favourite, take a pair that clearly beats it, or raise InputError."""
     # In a small sample of a large graph few ids come twice, so a decision against the favourite looks again.
     for count in (_FIRST_LOOK_ROWS, max(_FIRST_LOOK_ROWS, _CLOSER_LOOK_CELLS // len(table.filled))):
         pairs = _candidates(table, hints, count)
@@ -182,12 +197,13 @@ def _candidates(table: Columns, hints: dict[Ends, Hint], count: int) -> dict[End
 
 def _rivals(favourite: Candidate | None, others: list[Candidate]) -> list[Candidate]:
     """The other pairs that could be the ends, the best first. One that only describes a pair is left out."""
+    # Against a favourite that its faults have discredited, any shared id makes a rival.
     least = _CREDIBLE if favourite and favourite.points > -_LEAD else _CREDIBLE / 10
     rivals = [
         pair
         for pair in others
         if pair.points > 0
-        and (pair.sharing >= least or pair.hint.points >= (0.1 if pair.overlap else TWIN_VERTICES))
+        and (pair.sharing >= least or pair.hint.points >= (TWINS if pair.overlap else TWIN_VERTICES))
     ]
     if favourite and not favourite.is_ruled_out and not favourite.hint.is_vague:
         # Two further columns with values in common, such as two years, are most likely properties.

@@ -127,7 +127,7 @@ class Candidate:
 
     def describes(self, other: "Candidate") -> bool:
         """Whether these columns hold a property of the other pair's vertices, as an account's bank is."""
-        if not other.overlap or self.is_ruled_out or set(self.ends) & set(other.ends):
+        if not other.overlap or any(end.holds for end in self.profiles) or set(self.ends) & set(other.ends):
             return False
         ids, values = (np.concatenate([end.cells for end in _alike(*c.profiles)]) for c in (other, self))
         known = pd.DataFrame({"id": ids, "value": values}).drop_duplicates()

@@ -86,11 +86,12 @@ def starts_with_header(rows: list[Row]) -> bool:
 
 def _heads_row_names(first: list[str], below: list[list[str]]) -> bool:
     """Whether only the first cell is empty, as R and pandas leave it above the row names."""
-    if first[0] or len(first) < 3 or not all(first[1:]):
+    names = list(filter(None, first))
+    if len(names) < 2 or first[1 : len(names) + 1] != names:
         return False
     row_names = [cells[0] for cells in below]
-    is_made_up = first[1:] == list(map(str, range(len(first) - 1)))
-    is_new = {cell for cells in below for cell in cells[1:]}.isdisjoint(first[1:])
+    is_made_up = names == list(map(str, range(len(names))))
+    is_new = {cell for cells in below for cell in cells[1:]}.isdisjoint(names)
     return all(row_names) and (is_made_up or (is_new and not any(map(NUMERIC.fullmatch, first))))
 
 
@@ -100,8 +101,8 @@ def _is_unlike(first: list[str], below: list[list[str]]) -> bool:
     if not cells.isdisjoint(filter(None, first[:2])):
         return False
     stems = {stem(cell) for row in below for cell in row[:3]}
-    if first[:2] in _MADE_UP_NAMES:
-        return stem(first[0]) not in stems
+    if (made_up := sorted(list(filter(None, first))[:2])) in _MADE_UP_NAMES:
+        return stem(made_up[0]) not in stems
     if (twins := _NUMBERED_TWINS.search("\0".join(first[:_MOST_NAMES]))) and stem(twins[1]) not in stems:
         return not any(_NUMBERED_TWINS.search("\0".join(row[:_MOST_NAMES])) for row in below)
     columns = ((name, [row[i] for row in below if row[i:]]) for i, name in enumerate(first[:_MOST_NAMES]))

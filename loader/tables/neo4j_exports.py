@@ -17,6 +17,7 @@ from condtruss.runtime.errors import InputError
 
 BROWSER_TEXT = re.compile(r'(?s)".*"')
 
+_FIRST_CELLS = 100
 _NEO4J_TYPED = re.compile(
     r"(?i)(.*):(type|ignore|string|char|int|long|short|byte|float|double|boolean|date|(?:local)?(?:date)?time"
     r"|duration|point)(\[\])?(?:\{.*\})?"
@@ -24,21 +25,26 @@ _NEO4J_TYPED = re.compile(
 
 
 def without_browser_quotes(columns: list[Column], notes: list[str]) -> list[Column]:
-    """Take off the second pair of quotes that Neo4j Browser puts around every text of a column."""
-    quoted = [
-        i
-        for i, column in enumerate(columns)
-        if column.dtype == object
-        and all(cell in ("", "null") or BROWSER_TEXT.fullmatch(cell) for cell in column)
-        and any(map(BROWSER_TEXT.fullmatch, column))
-    ]
-    if len(quoted) * len(columns[0]) < 2:
+    """Take off the second pair of quotes that Neo4j Browser puts around the texts of a column."""
+    counts = {}
+    for i, column in enumerate(columns):
+        first = (
+            [cell for cell in column[:_FIRST_CELLS] if cell not in ("", "null")]
+            if column.dtype == object
+            else []
+        )
+        if (count := sum(bool(BROWSER_TEXT.fullmatch(cell)) for cell in first)) * 2 > len(first):
+            counts[i] = count
+    if sum(counts.values()) < 2:
         return columns
     notes.append("Texts have a second pair of quotes, as Neo4j Browser writes them, which is taken off.")
     return [
-        objects(["" if cell == "null" else cell[1:-1] for cell in column]) if i in quoted else column
-        for i, column in enumerate(columns)
+        objects(list(map(_unquoted, column))) if i in counts else column for i, column in enumerate(columns)
     ]
+
+
+def _unquoted(cell: str) -> str:
+    return cell[1:-1] if BROWSER_TEXT.fullmatch(cell) else "" if cell == "null" else cell
 
 
 def apoc_graph(

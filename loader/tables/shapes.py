@@ -15,6 +15,7 @@ from condtruss.loader.values.from_text import MISSING, typed_cells
 from condtruss.loader.values.numerals import NumberStyle
 from condtruss.runtime.errors import InputError
 
+_FIRST_ROWS = 200
 _FLAGS = {"0": "0", "1": "1", "0.0": "0", "1.0": "1", "false": "0", "true": "1"}
 _MADE_UP_LABEL = re.compile(r"[VX]?\d*")
 
@@ -37,8 +38,9 @@ def reshaped_graph(table: Columns, options: ReadOptions, report: ReadReport) -> 
         return None
     graph = _transposed_graph(table, report) or _matrix_graph(table, False, report)
     if graph is None and len(table.filled) > 3 < table.length:
-        later = (table.texts(column, 200) for column in table.filled[1:])
-        if all(text.lower() in _FLAGS for texts in later for text in texts):
+        labels, *others = (table.texts(column, _FIRST_ROWS) for column in table.filled)
+        has_labels_twice = len({*labels}.intersection(table.names or [])) > max(2, len(others) / 2)
+        if has_labels_twice or all(text.lower() in _FLAGS for texts in others for text in texts):
             raise InputError(
                 f"it looks like a matrix, but an adjacency matrix is square. If it is none: {ASK}"
             )

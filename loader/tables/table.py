@@ -29,7 +29,8 @@ from condtruss.loader.values.from_text import typed_columns
 from condtruss.runtime.errors import InputError
 from condtruss.runtime.terminal import counted
 
-_SAVED_AS_FLOAT = re.compile(r"(0|-?[1-9][0-9]{0,14})\.0")
+_TOTAL = re.compile(r"(?i)(grand )?totals?:?")
+_SAVED_AS_FLOAT = re.compile(r"(0|-?[1-9][0-9]{0,14})(?:\.0+|,0)")
 
 
 @dataclass
@@ -94,6 +95,8 @@ def table_graph(table: CellTable, options: ReadOptions, report: ReadReport) -> P
     sources, targets = _without_float_ends(columns[source], columns[target], report.notes)
     if not header and options.get("header") is None:
         _note_doubtful_first_row(sources, targets, report)
+    if _TOTAL.fullmatch(str(columns[0][-1])) and columns[0][-1] not in columns[0][:-1]:
+        report.warnings.append(f"The last row begins with {shown(columns[0][-1])}, and was read as an edge.")
 
     others = [(titles[i], columns[i]) for i in filled if i not in (source, target)]
     if NEO4J_END.fullmatch(titles[source]) and NEO4J_END.fullmatch(titles[target]):
@@ -158,7 +161,7 @@ def _without_float_ends(sources: Column, targets: Column, notes: list[str]) -> t
     ends = [sources, targets]
     for end, (column, other) in enumerate((ends, ends[::-1])):
         if column.dtype == object and len(column) > 1 and all(map(_SAVED_AS_FLOAT.fullmatch, column)):
-            whole = np.array([int(cell[:-2]) for cell in column], np.int64)
+            whole = np.array([int(cell.rstrip("0")[:-1]) for cell in column], np.int64)
             others = set(as_text(pd.unique(other)))
             if others.isdisjoint(column) and not others.isdisjoint(as_text(pd.unique(whole))):
                 notes.append(

@@ -60,6 +60,7 @@ FORMS = {
     "list of names": (NAMED, "\n".join(nx.generate_adjlist(NAMED, delimiter=","))),
     "list with colons": (NUMBERED, lines(NUMBERED, lambda u, vs: f"{u}: {', '.join(map(str, vs))}")),
     "list under a header": (NAMED, FRIENDS.to_csv(index=False)),
+    "list under a title": (NAMED, "Pals of May\n\n" + FRIENDS.to_csv(index=False)),
     "list in a frame": (NAMED, FRIENDS),
     "two rows": (NUMBERED, NUMBER_PAIRS.T.to_csv(header=False, index=False)),
     "two rows from pandas": (NUMBERED, NUMBER_PAIRS.T.to_csv()),
@@ -73,6 +74,7 @@ FORMS = {
     "R's write.table": (NUMBERED, '"V1" "V2"\n' + edge_lines(NUMBERED, '"{row}" {} {}')),
     "R's write.table, bare": (NAMED, "from\tto\n" + edge_lines(NAMED, "{row}\t{}\t{}")),
     "floats at one end": (NUMBERED, "a,b,n\n" + edge_lines(NUMBERED, "{}.0,{},0.5")),
+    "floats with commas": (NUMBERED, "from;to\n" + edge_lines(NUMBERED, "{};{},0")),
     "Cypher's column names": (NAMED, "n.title,m.title\n" + edge_lines(NAMED, "{},{}")),
     "Browser": (NAMED, "\ufeffp,type(r),q\n" + edge_lines(NAMED, '"""{}""","""PAYS""","""{}"""')),
     "a quoted comma": (NUMBERED, "from to span\n" + edge_lines(NUMBERED, '{} {} "[1, {row}]"')),
@@ -120,6 +122,7 @@ def test_edges_that_resemble_another_form_stay_as_they_are(text, expected):
     ("text", "cause"),
     [
         (BY_NAME.iloc[:, :5].to_csv(), "is square"),
+        ((BY_NAME * 5).to_csv() + "Total" + ",45" * 9 + "\nMean" + ",5" * 9, "is square"),
         (BY_NAME.rename(columns=str.upper).to_csv(), "different labels"),
         ("\n".join(" ".join(map(str, row)) for row in np.arange(81).reshape(9, 9)), "format as matrix"),
         ("a,b,c\nb,c,a\nc,a,b", "format as adjlist"),
@@ -142,9 +145,17 @@ def test_what_is_in_doubt_or_not_read_is_named(text, cause):
         read(text)
 
 
-def test_a_first_row_apart_from_a_close_graph_gets_a_warning():
-    with pytest.warns(UserWarning, match="'boss' and 'aide' are only in the first row"):
-        assert len(rows("boss,aide\na,b\nb,c\nc,a")) == 4
+@pytest.mark.parametrize(
+    ("text", "count", "sign"),
+    [
+        ("boss,aide\na,b\nb,c\nc,a", 4, "'boss' and 'aide' are only in the first row"),
+        ("My pals\na b c d\nb a c\nc a\nd a b", 9, "'My', 'pals' are only in the first row"),
+        ("who,pal1,pal2,pal3,born\na,b,c,,1990\nb,a,,,1991\nc,a,b,,1980", 3, "Took 'pal1' as the target"),
+    ],
+)
+def test_a_form_that_may_be_misread_gets_a_warning(text, count, sign):
+    with pytest.warns(UserWarning, match=sign):
+        assert len(rows(text)) == count
 
 
 NODES = [
