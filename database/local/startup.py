@@ -23,7 +23,7 @@ from condtruss.runtime.terminal import progress
 _SECONDS_TO_START = 600  # recovery after a crash replays the transaction log
 _SECONDS_FOR_PORT = 1.0  # a server that was just killed holds its ports a little longer
 _ATTEMPTS = 3
-_TIMED_OUT = "has not completed within the timeout"
+_TIMED_OUT = "The transaction has been terminated"
 _STARTED = re.compile(r" Started\.$", re.MULTILINE)
 _BOLT_HANDSHAKE = bytes.fromhex("6060b017 00000405") + bytes(12)  # offers version 5.4 alone
 
