@@ -1,94 +1,122 @@
-"""How well `related` recovers known groups, beside two of NetworkX's methods.
+"""How well `related` recovers known groups, beside Leiden, Infomap and a PageRank sweep.
 
 The score is the F1 of a vertex's answer against its true group, averaged over randomly chosen vertices.
+All run in memory: `related` ranks the same from a database.
 """
 
 import random
-from collections.abc import Callable
-from statistics import mean, median
+from collections.abc import Callable, Collection, Iterator
+from pathlib import Path
+from statistics import mean
 from typing import Any
 
+import igraph
 import networkx as nx
-import pandas as pd
+import numpy as np
 
-import condtruss
-from benchmarks.harness import Bench, check, table, timed
+from benchmarks.harness import Bench, check, table
+from condtruss.queries.related.ranking import rank_related
 
-DEPARTMENTS = "email-Eu-core-department-labels.txt"
-EMAIL_GOAL = 0.45
-EMAIL_QUERIES = 200
-PLANTED_QUERIES = 20
+PUBLISHED = ("cora", "ukfaculty", "congress", "football")
+PUBLISHED_GOAL, EMAIL_GOAL = 0.72, 0.53
+PUBLISHED_QUERIES, EMAIL_QUERIES, OTHER_QUERIES = 60, 200, 20
 # Groups, vertices in each, and a vertex's mean arcs into its own group and into the others.
 PLANTED = [(4, 32, 6, 2), (300, 10, 5, 2), (40, 50, 5, 2), (40, 50, 10, 10), (10, 200, 10, 3)]
+# The least degree, and the share of a vertex's links that NetworkX aims outside its group.
+LFR = [(2, 0.1), (4, 0.25), (15, 0.35)]
+
+
+class InMemory:
+    """A graph of igraph's, as `related` reads one."""
+
+    def __init__(self, graph: igraph.Graph) -> None:
+        self._graph = graph
+
+    def degrees(self, keys: list[int]) -> list[int]:
+        return self._graph.degree(keys)
+
+    def lists(self, keys: list[int]) -> list[tuple[list[int], list[int]]]:
+        return [(self._graph.successors(key), self._graph.predecessors(key)) for key in keys]
 
 
 def run(bench: Bench) -> None:
-    with bench.server() as (db, _):
-        _run_on(db, bench)
-
-
-def _run_on(db: condtruss.Database, bench: Bench) -> None:
-    rows = []
     if bench.data:
-        labels = pd.read_csv(bench.data / DEPARTMENTS, sep=" ", names=["vertex", "department"])
-        departments = [set(members.tolist()) for _, members in labels.groupby("department")["vertex"]]
-        rows = _compare(db, "Email", bench.edges("Email"), departments, EMAIL_QUERIES)
-        reached = rows[0]["mean F1"]
-        check(
-            reached >= EMAIL_GOAL, True, f"whether a mean F1 of {reached:.3f} on Email reaches {EMAIL_GOAL}"
-        )
-
-    for groups, size, inward, outward in PLANTED:
-        chances = inward / (size - 1), outward / (size * (groups - 1))
-        planted = nx.planted_partition_graph(groups, size, *chances, seed=0, directed=True)
-        edges = pd.DataFrame(list(planted.edges), columns=["source", "target"])
-        name = f"{groups} groups of {size}, {inward} arcs in and {outward} out"
-        rows += _compare(db, name, edges, planted.graph["partition"], PLANTED_QUERIES)
-    table("Recovering known groups", rows)
+        _run_on_published(bench.data)
+    rows = [_compare(name, list(graph.edges()), groups, OTHER_QUERIES) for name, graph, groups in _others()]
+    table("Recovering other groups, mean F1", rows)
 
 
-def _compare(
-    db: condtruss.Database, name: str, edges: pd.DataFrame, groups: list[set[int]], queries: int
-) -> list[dict[str, Any]]:
-    graph = db.load(edges, "related", replace=True)
-    plain = nx.from_pandas_edgelist(edges)
-    plain.remove_edges_from(list(nx.selfloop_edges(plain)))
-    truth = _by_member(groups)
-    sample = random.Random(0).sample(sorted(plain), queries)
-    louvain_seconds, parts = timed(nx.community.louvain_communities, plain, seed=0)
-    louvain = _by_member(parts)
+def _run_on_published(data: Path) -> None:
+    def compared(name: str, edges: str, groups: str, queries: int) -> dict[str, Any]:
+        labels = {int(vertex): group for vertex, group in np.loadtxt(data / groups, str).tolist()}
+        return _compare(name, np.loadtxt(data / edges, int).tolist(), labels, queries)
 
-    def expand(vertex: int) -> set[int]:
-        # NetworkX has no answer for a vertex without neighbours.
-        return nx.community.greedy_source_expansion(plain, source=vertex) if plain[vertex] else {vertex}
-
-    def row(
-        method: str, find: Callable[[int], set[int]], asked: list[int], shared_seconds: float = 0
-    ) -> dict[str, Any]:
-        seconds, answers = zip(*(timed(find, vertex) for vertex in asked), strict=True)
-        return {
-            "graph": name,
-            "method": method,
-            "queries": len(asked),
-            "mean F1": mean(_f1(found, truth[v]) for v, found in zip(asked, answers, strict=True)),
-            "median size": median(map(len, answers)),
-            "median ms": 1000 * (shared_seconds + median(seconds)),
-        }
-
-    return [
-        row(
-            "related, in the database", lambda vertex: set(graph.related([vertex])["vertex"].tolist()), sample
-        ),
-        row("Louvain, whole graph in memory", louvain.__getitem__, sample, louvain_seconds),
-        row(
-            "greedy_source_expansion, in memory", expand, sample[: max(3, queries // 10)]
-        ),  # it takes seconds a query
+    rows = [
+        compared(name, f"groups/{name}.edges.gz", f"groups/{name}.groups.gz", PUBLISHED_QUERIES)
+        for name in PUBLISHED
     ]
+    means = {"graph": "mean of these"} | {key: mean(row[key] for row in rows) for key in list(rows[0])[1:]}
+    email = compared("Email", "email-Eu-core.txt", "email-Eu-core-department-labels.txt", EMAIL_QUERIES)
+    table("Recovering published groups, mean F1", [*rows, means, email])
+    for row, goal in ((means, PUBLISHED_GOAL), (email, EMAIL_GOAL)):
+        check(row["related"] >= goal, True, f"whether the F1 of {row['graph']} reaches {goal}")
 
 
-def _by_member(groups: list[set[int]]) -> dict[int, set[int]]:
-    return {vertex: group for group in groups for vertex in group}
+def _others() -> Iterator[tuple[str, nx.Graph, dict[int, Any]]]:
+    """Graphs that need no data folder, with each vertex's group."""
+
+    def planted(groups: int, size: int, inward: int, outward: int) -> nx.Graph:
+        chances = inward / (size - 1), outward / (size * (groups - 1))
+        return nx.planted_partition_graph(groups, size, *chances, seed=0, directed=True)
+
+    karate = nx.karate_club_graph()
+    yield "karate club", karate, dict(karate.nodes(data="club"))
+    for groups, size, inward, outward in PLANTED:
+        graph = planted(groups, size, inward, outward)
+        yield f"{groups} groups of {size}; {inward} in, {outward} out", graph, dict(graph.nodes(data="block"))
+    nested = nx.compose(planted(60, 25, 10, 0), planted(5, 300, 6, 1))
+    yield "60 groups of 25 within 5 of 300", nested, {vertex: vertex // 25 for vertex in nested}
+    for degree, mixing in LFR:
+        # The generator may never end if a group is too small for a member's links.
+        sizes = {"max_degree": 45, "min_community": 50, "max_community": 400}
+        graph = nx.LFR_benchmark_graph(2500, 2.5, 1.5, mixing, min_degree=degree, seed=7, **sizes)
+        groups = {vertex: min(members) for vertex, members in graph.nodes(data="community")}
+        yield f"LFR, degrees from {degree}, mixing {mixing}", graph, groups
 
 
-def _f1(found: set[int], wanted: set[int]) -> float:
-    return 2 * len(found & wanted) / (len(found) + len(wanted))
+def _compare(name: str, arcs: list, groups: dict[int, Any], queries: int) -> dict[str, Any]:
+    directed = igraph.Graph(n=max(groups) + 1, edges=arcs, directed=True).simplify()
+    plain = directed.as_undirected()
+    linked = [vertex for vertex in sorted(groups) if plain.degree(vertex)]
+    asked = random.Random(0).sample(linked, min(queries, len(linked)))
+
+    def f1(found: Collection[int], vertex: int) -> float:
+        wanted = {other for other, group in groups.items() if group == groups[vertex]}
+        return 2 * len(wanted.intersection(found)) / (len(found) + len(wanted))
+
+    random.seed(0)  # igraph draws from it
+    methods = {
+        "related": lambda vertex: rank_related(InMemory(directed), [vertex], limit=None)[0],
+        "Leiden": _group_in(plain.community_leiden("modularity", n_iterations=-1)),
+        "Infomap": _group_in(plain.community_infomap()),
+        "Infomap, directed": _group_in(directed.community_infomap()),
+        "PageRank sweep": lambda vertex: _sweep(plain, vertex),
+    }
+    return {"graph": name} | {
+        method: mean(f1(find(vertex), vertex) for vertex in asked) for method, find in methods.items()
+    }
+
+
+def _group_in(groups: igraph.VertexClustering) -> Callable[[int], list[int]]:
+    return lambda vertex: groups[groups.membership[vertex]]
+
+
+def _sweep(graph: igraph.Graph, vertex: int) -> list[int]:
+    """The prefix of least conductance, by personalised PageRank per link, within half of the component."""
+    degrees, visits = np.array(graph.degree()), np.array(graph.personalized_pagerank(reset_vertices=vertex))
+    order = np.argsort(-visits / np.maximum(degrees, 1), kind="stable")
+    last_ends = np.argsort(order)[np.array(graph.get_edgelist())].max(axis=1)
+    volumes = degrees[order].cumsum()
+    conductance = 1 - 2 * np.bincount(last_ends, minlength=len(order)).cumsum() / volumes
+    longest = volumes.searchsorted(degrees[graph.subcomponent(vertex)].sum() / 2, "right")
+    return order[: conductance[: max(longest, 1)].argmin() + 1].tolist()

@@ -1,9 +1,8 @@
 """The vertices closest to a query, for people who know no kc and kf.
 
-Links near the query are weighted by how far their ends' neighbours overlap, and grouped several times by
-modularity. Vertices are ranked by how often they share the query's group, then by personalised PageRank
-over the same weights. The natural group is those that share it more often than not, unless conductance
-shows them to be a fragment of a larger one.
+Links near the query are weighted by how far their ends' neighbours overlap. Several runs each group them at
+every scale, and choose the nested groups around the query. Vertices are ranked by how deep the runs put
+them in those, and then by personalised PageRank over the same weights.
 """
 
 from collections.abc import Sequence
@@ -11,122 +10,81 @@ from typing import NamedTuple
 
 import numpy as np
 
-from condtruss.index.arcs import Arcs
-from condtruss.queries.related.grouping import times_together
-from condtruss.queries.related.neighbourhood import UNKNOWN, Floats, Key, Neighbourhood, Neighbours
-from condtruss.queries.search.adjacency import Adjacency, adjacency_of
-from condtruss.queries.search.peeling import flow_supports
-from condtruss.runtime.arrays import Int32s, Int64s
+from condtruss.queries.related.grouping import groupings
+from condtruss.queries.related.links import totals, weigh
+from condtruss.queries.related.neighbourhood import Floats, Key, Neighbourhood, Neighbours
+from condtruss.queries.related.nesting import OUTSIDE, depths
+from condtruss.runtime.arrays import Int64s
 from condtruss.runtime.errors import InputError
 
-__all__ = ["Key", "Neighbours", "rank_related"]
+__all__ = ["Key", "Neighbours", "Ranking", "rank_related", "ranking_with_cuts"]
 
-_RUNS = 9
-# Above this conductance, a group's links to the outside outweigh those within it.
-_LEAKY = 1 / 3
-# A group holds at most about half of all weight; past that, it is only what another group leaves.
-_LARGEST_SHARE = 0.6
-# Where links average this many triangles, modularity breaks a group into a few fragments at most. A far
-# longer prefix is then a group of groups.
-_MANY_TRIANGLES = 2
-_MOST_FRAGMENTS = 8
+_RUNS = 5
+# Short of a majority: where runs disagree, leaving out a member costs more than taking in an outsider.
+_VOTES = 2
 
 
-class _Links(NamedTuple):
-    """A neighbourhood as a weighted, undirected graph."""
+class Ranking(NamedTuple):
+    """Vertices and their scores from 1 down to 0, the query first. The natural group scores 0.5 or more."""
 
-    adjacency: Adjacency
-    lows: Int32s
-    highs: Int32s
-    triangles: Int64s
-    weights: Floats
-    of_pairs: Int64s  # the link of each of the neighbourhood's pairs
-    strengths: Floats  # by vertex: the weight of all its links, estimated where it is not opened
+    keys: list[Key]
+    scores: list[float]
+    cuts: list[bool]  # whether a group around the query ends with this vertex
 
 
 def rank_related(
     neighbours: Neighbours, query: Sequence[Key], *, limit: int | None
 ) -> tuple[list[Key], list[float]]:
-    """Vertices and their scores from 1 down to 0, the query first.
+    """The keys and scores of `ranking_with_cuts`, which without a limit end with the natural group."""
+    keys, scores, _ = ranking_with_cuts(neighbours, query, limit=limit)
+    size = limit or sum(score >= 0.5 for score in scores)
+    return keys[:size], scores[:size]
 
-    Without a limit they are the natural group. With one, the same ranking is cut or continued to that
-    length, as far as the query's components allow.
+
+def ranking_with_cuts(neighbours: Neighbours, query: Sequence[Key], *, limit: int | None) -> Ranking:
+    """Rank the vertices around a query, up to the end of the widest group that holds it.
+
+    With a limit, the same ranking is cut or continued to that length, as far as the query's components allow.
     """
     if not len(query):
         raise InputError("Give at least one query vertex.")
     if limit is not None and limit < 1:
         raise InputError(f"The limit must be at least 1, not {limit}.")
-    own = list(dict.fromkeys(query))[:limit]
-    if len(own) == limit:
-        return own, [1.0] * len(own)
-    around = Neighbourhood(neighbours, own)
+    asked = list(dict.fromkeys(query))
+    if limit is not None and limit < len(asked):
+        return Ranking(asked[:limit], [1.0] * limit, [False] * limit)
+    around = Neighbourhood(neighbours, asked)
     around.explore()
-    if len(around.keys) == len(own):
-        return own, [1.0] * len(own)
-
-    links = _weigh(around)
-    scores = _scores(around, links)
-    ranking = np.argsort(-scores, kind="stable")
-    if limit is None:
-        limit = _natural_size(links, ranking, int(np.count_nonzero(scores >= 0.5)))
+    own = around.query_size
+    scores, depth = _scores(around) if len(around.keys) > own else (np.ones(own), np.zeros(own, np.int64))
+    order = np.argsort(-scores, kind="stable")
+    cuts = np.diff(depth[order], append=OUTSIDE) != 0
+    limit = limit or int(np.count_nonzero(depth != OUTSIDE))
     around.widen(limit)
-    ranking = ranking[len(own) : limit]
-    beyond = around.keys[len(scores) : limit]
-    keys = own + [around.keys[vertex] for vertex in ranking] + beyond
-    return keys, [1.0] * len(own) + scores[ranking].tolist() + [0.0] * len(beyond)
+    beyond = around.keys[len(order) : limit]
+    keys = [*asked, *(around.keys[vertex] for vertex in order[own:limit]), *beyond]
+    return Ranking(
+        keys[:limit],
+        scores[order[:limit]].tolist() + [0.0] * len(beyond),
+        cuts[:limit].tolist() + [False] * len(beyond),
+    )
 
 
-def _weigh(around: Neighbourhood) -> _Links:
-    """Weigh each link by the cosine similarity of its ends' neighbours."""
-    count = len(around.keys)
-    lows, highs = np.minimum(around.tails, around.heads), np.maximum(around.tails, around.heads)
-    codes = lows.astype(np.int64) * count + highs
-    _, firsts, of_pairs = np.unique(codes, return_index=True, return_inverse=True)
-    lows, highs = lows[firsts], highs[firsts]
-    adjacency = adjacency_of(Arcs(count, lows, highs))
+def _scores(around: Neighbourhood) -> tuple[Floats, Int64s]:
+    """Each vertex's score, and the depth that enough runs give it."""
+    graph, own = weigh(around), around.query_size
+    by_run = np.array([depths(graph.links, rows, own) for rows in groupings(graph, _RUNS)])
+    # A vertex seen mostly from the query's side seems to belong there, whatever its other links say.
+    by_run[:, (graph.seen <= 0.5) & ~around.hubs()] = OUTSIDE
+    depth = np.sort(by_run, axis=0)[-_VOTES]
 
-    seen = np.maximum(np.diff(adjacency.starts)[adjacency.ranks], 1)
-    guessed = np.where(around.degrees == UNKNOWN, np.median(seen[around.opened]), around.degrees)
-    degrees = np.where(around.opened, seen, np.maximum(seen, guessed))
-    # Arcs from low to high form no cycle, so flow support counts every common neighbour. Adding one keeps
-    # weights positive where there are no triangles.
-    triangles = flow_supports(adjacency)
-    weights = (triangles + 1) / np.sqrt((degrees[lows] + 1) * (degrees[highs] + 1))
-    strengths = np.bincount(lows, weights, count) + np.bincount(highs, weights, count)
-    return _Links(adjacency, lows, highs, triangles, weights, of_pairs, strengths * degrees / seen)
-
-
-def _scores(around: Neighbourhood, links: _Links) -> Floats:
-    """1 for the query, and 0.5 or more for the vertices that share its group in most runs."""
-    others = slice(around.query_size, None)
-    together = times_together(links.adjacency, links.weights, around.query_size, _RUNS)
-    # A vertex seen only from the query's side seems to belong there, whatever its other links say.
-    together[~around.opened & ~around.hubs()] = 0
-    closeness = around.visits(links.weights[links.of_pairs])[others] / links.strengths[others]
-    scores = np.ones(len(together))
-    # Closeness adds less than one run, so it only orders vertices that were together equally often.
-    scores[others] = (together[others] + closeness / (closeness + closeness.max())) / (_RUNS + 1)
-    return scores
-
-
-def _natural_size(links: _Links, ranking: Int64s, size: int) -> int:
-    """Keep the size, unless that group is leaky and a longer prefix has under half of its conductance.
-
-    Moving single vertices breaks a large group with few triangles into fragments; this finds the whole.
-    """
-    places = np.empty_like(ranking)
-    places[ranking] = np.arange(len(ranking))
-    last_ends = np.maximum(places[links.lows], places[links.highs])
-    inside = 2 * np.bincount(last_ends, links.weights, len(ranking)).cumsum()
-    volumes = links.strengths[ranking].cumsum()
-    shares = volumes / volumes[-1]
-    longest = int(shares.searchsorted(_LARGEST_SHARE))
-    nearby = links.triangles[last_ends < _MOST_FRAGMENTS * size]
-    if nearby.sum() >= _MANY_TRIANGLES * len(nearby):
-        longest = min(longest, _MOST_FRAGMENTS * size)
-    sizes = slice(size - 1, longest)
-    # Relative to a random set of the same volume, which leaks less the more of the graph it holds.
-    conductance = (1 - inside[sizes] / volumes[sizes]) / (1 - shares[sizes])
-    if len(conductance) and conductance[0] > max(_LEAKY, 2 * conductance.min()):
-        return size + int(conductance.argmin())
-    return size
+    strengths = totals(graph.links, len(depth)) / graph.seen
+    closeness = around.visits(graph.links.weights[graph.of_pairs])[own:] / strengths[own:]
+    standings = np.column_stack([depth, by_run.sum(axis=0)])[own:]
+    tiers = np.unique(standings, axis=0, return_inverse=True)[1].ravel()
+    # Closeness adds less than a tier, so it only orders the vertices that the runs treated alike.
+    places = tiers + closeness / (closeness + closeness.max())
+    first_inside = tiers[depth[own:] < 0].max(initial=-1) + 1
+    inside = 0.5 + (places - first_inside) / (2 * max(tiers.max() + 1 - first_inside, 1))
+    scores = np.where(tiers >= first_inside, inside, places / (2 * max(first_inside, 1)))
+    return np.concatenate([np.ones(own), scores]), depth

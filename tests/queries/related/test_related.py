@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from condtruss.queries.related.neighbourhood import ROUND_DEGREES, ROUNDS, VOLUME
-from condtruss.queries.related.ranking import rank_related
+from condtruss.queries.related.ranking import rank_related, ranking_with_cuts
 from condtruss.runtime.errors import InputError
 from tests import naive
 from tests.graphs import clique, digraphs
@@ -144,6 +144,29 @@ def test_a_clear_group_is_not_lost_in_the_group_of_groups_around_it():
     assert mean_f1(Listed(pairs), np.arange(1600) // 20, 4) > 0.9
 
 
+def test_cuts_mark_the_groups_around_the_natural_one():
+    graph = Listed(planted(40, 20, 20, 0) + planted(4, 200, 20, 1))
+    keys, scores, cuts = ranking_with_cuts(graph, [0], limit=None)
+    assert [set(keys[:end]) for end in np.flatnonzero(cuts) + 1] == [set(range(20)), set(range(200))]
+    assert scores[19] >= 0.5 > scores[20]
+    assert ranking_with_cuts(graph, [0], limit=300).cuts == cuts + [False] * 100
+    assert ranking_with_cuts(graph, [0], limit=19).cuts == [False] * 19
+
+
+def test_a_faint_group_within_the_natural_one_is_only_marked():
+    graph = Listed(planted(8, 100, 14, 0) + planted(2, 400, 30, 1))
+    keys, scores, cuts = ranking_with_cuts(graph, [0], limit=None)
+    faint, natural = np.flatnonzero(cuts) + 1
+    assert set(keys[:natural]) == set(range(400))
+    assert scores[natural - 1] >= 0.5
+    assert len(set(keys[:faint]) ^ set(range(100))) < 10
+
+
+def test_the_chance_clusters_of_a_sparse_group_do_not_cut_it():
+    pairs = planted(4, 300, 2, 0) + [(vertex, (vertex + 310) % 1200) for vertex in range(0, 1200, 20)]
+    assert mean_f1(Listed(pairs), np.arange(1200) // 300, 3) > 0.85
+
+
 @pytest.mark.parametrize("groups", [1300, 2600])
 def test_cost_follows_the_neighbourhood_even_beside_a_hub(groups):
     graph = Listed(planted(groups, 20, 6, 1) + [(vertex, "hub") for vertex in range(groups * 20)])
@@ -166,3 +189,14 @@ def test_email_departments_are_recovered(data):
     pairs = np.loadtxt(data / "email-Eu-core.txt", int).tolist()
     departments = np.loadtxt(data / "email-Eu-core-department-labels.txt", int)[:, 1]
     assert mean_f1(Listed(pairs), departments, 200) >= 0.45
+
+
+@pytest.mark.slow
+def test_published_groups_are_recovered(data):
+    def score(name):
+        pairs = np.loadtxt(data / "groups" / f"{name}.edges.gz", int).tolist()
+        labels = dict(np.loadtxt(data / "groups" / f"{name}.groups.gz", str).tolist())
+        by_vertex = np.array([labels.get(str(vertex), "") for vertex in range(np.max(pairs) + 1)])
+        return mean_f1(Listed(pairs), by_vertex, 30)
+
+    assert mean(map(score, ["cora", "ukfaculty", "congress", "football"])) >= 0.72
