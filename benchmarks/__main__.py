@@ -5,8 +5,8 @@ import importlib
 import tempfile
 from pathlib import Path
 
-from benchmarks.baseline import Baseline
 from benchmarks.harness import Bench
+from benchmarks.reference.baseline import Baseline
 
 SUITES = (
     "skylines",

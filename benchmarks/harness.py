@@ -15,8 +15,8 @@ import pandas as pd
 
 import condtruss
 from benchmarks import datasets
-from benchmarks.baseline import Baseline
-from benchmarks.stand_ins import stand_in
+from benchmarks.reference.baseline import Baseline
+from benchmarks.reference.stand_ins import stand_in
 from condtruss.database.connection import Connection
 from condtruss.database.local.server import LocalServer
 

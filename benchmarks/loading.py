@@ -7,7 +7,7 @@ import pandas as pd
 
 import condtruss
 from benchmarks.harness import Bench, check, table, timed
-from benchmarks.stand_ins import clustered_graph
+from benchmarks.reference.stand_ins import clustered_graph
 from condtruss.database.raw.catalog import RawGraph
 from condtruss.database.raw.export import read_relationships
 

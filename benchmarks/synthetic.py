@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 
 import condtruss
 from benchmarks.harness import Bench, check, connect_to, table, timed
-from benchmarks.stand_ins import clustered_graph
+from benchmarks.reference.stand_ins import clustered_graph
 from condtruss.database.local.server import LocalServer
 
 VERTEX_COUNTS = (160_000, 1_600_000)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks import datasets
-from benchmarks.baseline import Baseline
+from benchmarks.reference.baseline import Baseline
 from tests import naive
 
 # These give each about as many arcs as the real graph of its name.
