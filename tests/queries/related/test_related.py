@@ -162,6 +162,15 @@ def test_a_faint_group_within_the_natural_one_is_only_marked():
     assert len(set(keys[:faint]) ^ set(range(100))) < 10
 
 
+def test_a_graph_adds_the_column_of_cuts_only_on_request(things):
+    things.link(THREE_CLIQUES)
+    graph = things.attach()
+    assert list(graph.related(0)) == ["vertex", "score"]
+    found = graph.related(0, limit=7, cuts=True)
+    assert found["cut"].tolist() == [False] * 4 + [True, False, False]
+    assert sorted(found["vertex"][:5]) == list(range(5))
+
+
 def test_the_chance_clusters_of_a_sparse_group_do_not_cut_it():
     pairs = planted(4, 300, 2, 0) + [(vertex, (vertex + 310) % 1200) for vertex in range(0, 1200, 20)]
     assert mean_f1(Listed(pairs), np.arange(1200) // 300, 3) > 0.85
