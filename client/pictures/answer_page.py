@@ -35,8 +35,8 @@ def answer_page(
 
     `arcs` has the columns source, target and trussness, the highest kf that the arc reaches at `kc`.
     `others` has the same for the other levels that the page carries. `reason` says why there are no arcs.
-    `sizes` has kc, kf, vertices, arcs and perhaps conductance, for each level at which the query has an
-    answer, and `best` is the level of least conductance.
+    `sizes` has kc, kf, vertices, arcs and for a community conductance and query_distance, at each level with
+    an answer. `best` is the level of least conductance.
     """
     drawn = _Drawn(list(dict.fromkeys(query)))
     views = [drawn.view(level, frame) for level, frame in [(Level(kc, kf), arcs), *(others or {}).items()]]
@@ -113,5 +113,5 @@ class _Drawn:
 
 
 def _size_rows(sizes: pd.DataFrame) -> list[list[float | None]]:
-    figures = sizes.filter(["kc", "kf", "vertices", "arcs", "conductance"]).round(4)
+    figures = sizes.filter(["kc", "kf", "vertices", "arcs", "conductance", "query_distance"]).round(4)
     return list(figures.astype(object).where(figures.notna(), None).to_numpy().tolist())

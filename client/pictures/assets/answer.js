@@ -36,19 +36,28 @@ function aboutPart({ nodes, links }, total) {
   return `Too large to draw whole. This is its tightest part, with ${query}: ${drawn}.`;
 }
 
-function cellOf([kc, kf, vertices, arcs, conductance = null]) {
+function cellOf([kc, kf, vertices, arcs, conductance = null, distance = null]) {
   const view = views.size > 1 ? views.get(levelName({ kc, kf })) : undefined;
   const tooltip = [
     vertices !== null && sizeInWords({ vertices, arcs }),
+    distance !== null && `query distance ${distance}`,
     conductance !== null && `conductance ${conductance.toFixed(2)}`,
     views.size > 1 && !view && `Not in this page: ask for --kc ${kc} --kf ${kf}`,
   ];
-  return { kc, kf, arcs, size: vertices, tooltip: tooltip.filter(Boolean), choose: view && (() => showView(view)) };
+  return {
+    kc,
+    kf,
+    arcs,
+    size: vertices,
+    tooltip: tooltip.filter(Boolean),
+    choose: view && (() => showView(view)),
+  };
 }
 
 function drawSizes() {
   const cells = data.sizes.map(cellOf);
-  if (!cells.length) return writeSection("levels", "Size at each level", `The query has no ${data.kind} at any level.`);
+  if (!cells.length)
+    return writeSection("levels", "Size at each level", `The query has no ${data.kind} at any level.`);
   const caption = [
     `Vertices in the query's ${data.kind}. This level is outlined.`,
     views.size > 1 && `Click a cell${cells.every((cell) => cell.choose) ? "" : " with a dot"} to see it.`,
@@ -59,7 +68,10 @@ function drawSizes() {
   markLevel = drawHeatMap(section, cells, "vertices", { current: shown, best });
   if (best) {
     const title = "Of all these communities, it has the smallest share of arcs that leave it.";
-    addButton(section, `Least conductance: kc ${best.kc}, kf ${best.kf}`, () => best.choose?.(), { class: "least", title });
+    addButton(section, `Least conductance: kc ${best.kc}, kf ${best.kf}`, () => best.choose?.(), {
+      class: "least",
+      title,
+    });
   }
   listTightestLevels(cells);
 }

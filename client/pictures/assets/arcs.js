@@ -101,7 +101,12 @@ function trianglesOf({ source: u, target: v }, nodes) {
   const found = { cycles: new Set(), flows: new Set(), sides: [] };
   for (const w of nodes) {
     const [uw, wu, vw, wv] = [u.out.get(w), w.out.get(u), v.out.get(w), w.out.get(v)];
-    for (const [kind, ...sides] of [["cycles", vw, wu], ["flows", uw, wv], ["flows", uw, vw], ["flows", wu, wv]]) {
+    for (const [kind, ...sides] of [
+      ["cycles", vw, wu],
+      ["flows", uw, wv],
+      ["flows", uw, vw],
+      ["flows", wu, wv],
+    ]) {
       if (!sides.every(Boolean)) continue;
       found[kind].add(w);
       found.sides.push(...sides);
@@ -128,7 +133,11 @@ function explainItem(item, nodes, links, isWhole) {
     list(counted(flows.size, "flow triangle"), flows, (node) => node.label);
   } else {
     list("Arcs to", item.out.values(), (link) => link.target.label);
-    list("Arcs from", links.filter((link) => link.target === item), (link) => link.source.label);
+    list(
+      "Arcs from",
+      links.filter((link) => link.target === item),
+      (link) => link.source.label,
+    );
   }
   if (!isWhole) add(section, "p", {}, "Among the drawn vertices only.");
   section.tabIndex = -1;

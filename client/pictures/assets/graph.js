@@ -26,7 +26,8 @@ function drawGraph({ nodes, links, matches, backdrop, explain, around = (item) =
     }
   }
   function restore() {
-    if (selected) emphasise(selected.source ? [selected.source, selected.target] : [selected], around(selected));
+    if (selected)
+      emphasise(selected.source ? [selected.source, selected.target] : [selected], around(selected));
     else emphasise(found ?? [], found && linksAt(found, links));
   }
   function select(item) {
@@ -79,7 +80,12 @@ function linksAt(items, links) {
 function nextTowards(from, nodes, dx, dy) {
   const ahead = (node) => (node.x - from.x) * dx + (node.y - from.y) * dy;
   const aside = (node) => Math.abs((node.x - from.x) * dy - (node.y - from.y) * dx);
-  return sortedBy(nodes.filter((node) => ahead(node) > 0), (node) => ahead(node) + 2 * aside(node))[0] ?? from;
+  return (
+    sortedBy(
+      nodes.filter((node) => ahead(node) > 0),
+      (node) => ahead(node) + 2 * aside(node),
+    )[0] ?? from
+  );
 }
 
 function drawLink(parent, link) {

@@ -25,9 +25,15 @@ function drawGroups() {
     node.width = node.height = diameter(Math.log(node.vertices));
     node.colour = blend("--loose", "--tight", share(tightness(node)));
     node.kind = `supernode group ${node.inner.length ? "outer" : ""}`;
-    node.label = node.inner.length ? `${level} ${size}` : `${level} ${size}: ${membersInWords(node, NAMED_MEMBERS, 28)}`;
+    node.label = node.inner.length
+      ? `${level} ${size}`
+      : `${level} ${size}: ${membersInWords(node, NAMED_MEMBERS, 28)}`;
     node.labelAt = { x: ROW / 2 + 4 };
-    node.tooltip = [`Group ${readableName(data.names[node.members[0]], 100)} at ${level}`, sizeInWords(node), membersInWords(node, 12, 36)];
+    node.tooltip = [
+      `Group ${readableName(data.names[node.members[0]], 100)} at ${level}`,
+      sizeInWords(node),
+      membersInWords(node, 12, 36),
+    ];
   }
   const links = nodes.flatMap((source) =>
     source.inner.map((target) => ({
@@ -51,7 +57,12 @@ function membersInWords({ members, vertices }, most, letters) {
 function explainGroup(group) {
   if (!group) return byId("details").replaceChildren();
   const section = writeSection("details", ...group.tooltip);
-  add(section, "h3", {}, group.members.length < group.vertices ? `The first ${group.members.length} members` : "Members");
+  add(
+    section,
+    "h3",
+    {},
+    group.members.length < group.vertices ? `The first ${group.members.length} members` : "Members",
+  );
   for (const vertex of group.members) {
     const member = add(section, "p", {}, labelOf(vertex, 100));
     on(member, "pointermove", (event) => showTooltip(event, aboutVertex(vertex)));
@@ -59,9 +70,11 @@ function explainGroup(group) {
   }
 }
 
-const innermost = data.groups.length - new Set(data.groups.map((group) => group.parent).filter((at) => at >= 0)).size;
+const innermost =
+  data.groups.length - new Set(data.groups.map((group) => group.parent).filter((at) => at >= 0)).size;
 writeHeader([`${counted(innermost, "group")} and the looser ones around them`], data.note);
 if (data.groups.length) {
+  stage.classList.add("list");
   offerLabels(drawGroups);
   drawGroups();
   byId("search").placeholder = "Search members";

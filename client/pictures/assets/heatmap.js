@@ -10,8 +10,14 @@ const levelName = ({ kc, kf }) => `${kc},${kf}`;
  * or Enter calls `choose` where there is one. Returns a function that outlines a level, at first `current`.
  */
 function drawHeatMap(section, cells, unit, { current, best } = {}) {
-  const kcs = levelsOnAxis(cells.map((cell) => cell.kc), current?.kc);
-  const kfs = levelsOnAxis(cells.map((cell) => cell.kf), current?.kf);
+  const kcs = levelsOnAxis(
+    cells.map((cell) => cell.kc),
+    current?.kc,
+  );
+  const kfs = levelsOnAxis(
+    cells.map((cell) => cell.kf),
+    current?.kf,
+  );
   const width = Math.min(HEAT.width - HEAT.left, kcs.length * HEAT.widestCell);
   const height = Math.min(HEAT.tallest, kfs.length * HEAT.tallestCell);
   const [across, down] = [width / kcs.length, height / kfs.length];
@@ -37,7 +43,8 @@ function drawHeatMap(section, cells, unit, { current, best } = {}) {
   const roomy = across >= 26 && down >= 13;
   // One path a shade, since an element a cell makes the page slow at 20,000 levels.
   const shades = add(svg, "g", { class: "cells" });
-  const fill = (some) => add(shades, "path", { d: some.map((cell) => outline(cell, roomy ? -0.5 : 0)).join("") });
+  const fill = (some) =>
+    add(shades, "path", { d: some.map((cell) => outline(cell, roomy ? -0.5 : 0)).join("") });
   fill(cells.filter((cell) => cell.size === null)).classList.add("unmeasured");
   for (const [shade, alike] of groupedBy(measured, (cell) => Math.round(heat(cell) * HEAT.shades))) {
     fill(alike).style.fill = blend("--few", "--many", shade / HEAT.shades);
@@ -87,7 +94,8 @@ function drawHeatMap(section, cells, unit, { current, best } = {}) {
     const step = STEPS[event.key];
     if (!step && !["Enter", " "].includes(event.key)) return;
     event.preventDefault();
-    if (step) cursor = [clamp(cursor[0] + step[0], 0, kcs.length - 1), clamp(cursor[1] - step[1], 0, kfs.length - 1)];
+    if (step)
+      cursor = [clamp(cursor[0] + step[0], 0, kcs.length - 1), clamp(cursor[1] - step[1], 0, kfs.length - 1)];
     const cell = point(cursor);
     if (!step) cell?.choose?.();
   });

@@ -82,8 +82,14 @@ function spread(nodes, { width, height }) {
 }
 
 function stretchTo(nodes, across, down) {
-  const x = linear(extent(nodes, (node) => node.x), across);
-  const y = linear(extent(nodes, (node) => node.y), down);
+  const x = linear(
+    extent(nodes, (node) => node.x),
+    across,
+  );
+  const y = linear(
+    extent(nodes, (node) => node.y),
+    down,
+  );
   for (const node of nodes) [node.x, node.y] = [x(node.x), y(node.y)];
 }
 
@@ -120,8 +126,9 @@ function clearLines(nodes, pairs, stage) {
       let best = { x: node.x, y: node.y, count: hidden() };
       for (let step = 1; step <= tries && best.count; step++) {
         moveOnSpiral(node, home.x, home.y, reach * Math.sqrt(step / tries), step + round);
-        const offStage = Math.abs(2 * node.x - stage.width) > stage.width - node.width
-          || Math.abs(2 * node.y - stage.height) > stage.height - node.height;
+        const offStage =
+          Math.abs(2 * node.x - stage.width) > stage.width - node.width ||
+          Math.abs(2 * node.y - stage.height) > stage.height - node.height;
         if (offStage || nodes.some((other) => other !== node && overlap(node, other))) continue;
         const count = hidden();
         if (count < best.count) best = { x: node.x, y: node.y, count };

@@ -7,10 +7,20 @@ function drawMatrix({ nodes: unordered, links, matches, around, explain }) {
   const nodes = likeTogether(unordered);
   const side = nodes.length * CELL;
   nodes.forEach((node, place) => {
-    Object.assign(node, { place, x: (place + 0.5) * CELL, y: (place + 0.5) * CELL, width: CELL, height: CELL });
+    Object.assign(node, {
+      place,
+      x: (place + 0.5) * CELL,
+      y: (place + 0.5) * CELL,
+      width: CELL,
+      height: CELL,
+    });
   });
-  const cross = (row, column) => rectangle(0, row * CELL, side, CELL) + rectangle(column * CELL, 0, CELL, side);
-  const start = Math.max(0, nodes.findIndex((node) => node.kind === "query"));
+  const cross = (row, column) =>
+    rectangle(0, row * CELL, side, CELL) + rectangle(column * CELL, 0, CELL, side);
+  const start = Math.max(
+    0,
+    nodes.findIndex((node) => node.kind === "query"),
+  );
   let cursor = [start, start];
   let selected = null;
 
@@ -30,7 +40,8 @@ function drawMatrix({ nodes: unordered, links, matches, around, explain }) {
       if (selected?.source) add(some, "path", { class: "chosen-cell", d: cellShape(selected) });
     }
     function flag(name, flagged) {
-      for (const node of nodes) for (const head of node.heads) head.classList.toggle(name, flagged.includes(node));
+      for (const node of nodes)
+        for (const head of node.heads) head.classList.toggle(name, flagged.includes(node));
     }
     function point(row, column) {
       const [source, target] = [nodes[row], nodes[column]];
@@ -70,7 +81,12 @@ function drawMatrix({ nodes: unordered, links, matches, around, explain }) {
     for (const node of nodes) {
       node.heads = [
         add(scene, "text", { class: `head row ${node.kind}`, x: -6, y: node.y }, node.label),
-        add(scene, "text", { class: `head column ${node.kind}`, x: 6, y: node.x, transform: "rotate(-90)" }, node.label),
+        add(
+          scene,
+          "text",
+          { class: `head column ${node.kind}`, x: 6, y: node.x, transform: "rotate(-90)" },
+          node.label,
+        ),
       ];
       for (const head of node.heads) listen(head, () => [node.place, node.place]);
     }
@@ -127,7 +143,9 @@ function likeTogether(nodes) {
       }
     }
     const bothWays = (run) => [run, [...run].reverse()];
-    const joins = bothWays(runs.get(a)).flatMap((left) => bothWays(runs.get(b)).map((right) => [left, right]));
+    const joins = bothWays(runs.get(a)).flatMap((left) =>
+      bothWays(runs.get(b)).map((right) => [left, right]),
+    );
     runs.set(a, sortedBy(joins, ([left, right]) => -alike[left.at(-1)][right[0]])[0].flat());
     runs.delete(b);
     for (const other of runs.keys()) between[other][a] = between[a][other] += between[b][other];

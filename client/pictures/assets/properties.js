@@ -24,16 +24,30 @@ function aboutArc(source, target) {
   const [count, first] = data.relationships[`${source},${target}`] ?? [0, []];
   if (count < 2) return first.flatMap(propertyLines);
   const lines = first.map((properties) => propertyLines(properties).join(", ")).filter(Boolean);
-  return [counted(count, "relationship"), ...lines, ...(lines.length && count > first.length ? ["\u2026"] : [])];
+  return [
+    counted(count, "relationship"),
+    ...lines,
+    ...(lines.length && count > first.length ? ["\u2026"] : []),
+  ];
 }
 
 function vertexMatches(vertex, text) {
-  return [data.names[vertex], labelOf(vertex, 400)].some((name) => name.toLowerCase().includes(text.toLowerCase()));
+  return [data.names[vertex], labelOf(vertex, 400)].some((name) =>
+    name.toLowerCase().includes(text.toLowerCase()),
+  );
 }
 
 /** Let the reader choose the label among the nodes' properties. */
 function offerLabels(redraw) {
-  const names = [null, ...new Set(data.nodes.flat().map(([name]) => name).sort())];
+  const names = [
+    null,
+    ...new Set(
+      data.nodes
+        .flat()
+        .map(([name]) => name)
+        .sort(),
+    ),
+  ];
   const menu = byId("label");
   for (const name of names) add(menu, "option", {}, `Label: ${readable(name ?? "key", 40)}`);
   menu.selectedIndex = Math.max(0, names.indexOf(labelProperty));

@@ -5,16 +5,28 @@ let count = data.names.length;
 function showRanking() {
   const graph = graphOf({ vertices: range(count), rows: data.rows });
   const score = (node) => data.scores[node.vertex];
-  for (const node of graph.nodes) node.tooltip.splice(1, 0, `rank ${node.vertex + 1}, score ${score(node).toFixed(2)}`);
-  for (const link of graph.links) link.height = Math.floor(10 * Math.min(score(link.source), score(link.target)));
+  for (const node of graph.nodes)
+    node.tooltip.splice(1, 0, `rank ${node.vertex + 1}, score ${score(node).toFixed(2)}`);
+  for (const link of graph.links)
+    link.height = Math.floor(10 * Math.min(score(link.source), score(link.target)));
   const isWhole = count < data.names.length || count === data.total;
-  const size = isWhole ? sizeInWords({ vertices: count, arcs: graph.links.length }) : `${thousands(data.total)} vertices`;
-  writeHeader([queryInWords(), size], isWhole ? "" : `Too large to draw whole. These are the closest ${count}.`);
-  const legend = { heading: "Closeness", caption: "The score of an arc's farther end.", format: (tenths) => tenths / 10 };
+  const size = isWhole
+    ? sizeInWords({ vertices: count, arcs: graph.links.length })
+    : `${thousands(data.total)} vertices`;
+  writeHeader(
+    [queryInWords(), size],
+    isWhole ? "" : `Too large to draw whole. These are the closest ${count}.`,
+  );
+  const legend = {
+    heading: "Closeness",
+    caption: "The score of an arc's farther end.",
+    format: (tenths) => tenths / 10,
+  };
   drawArcs(graph, { form: formFor(graph), isWhole, legend });
 
   const ranking = add(writeSection("tightest", "Ranking"), "div", { class: "choices" });
-  for (const node of graph.nodes) addButton(ranking, `${node.vertex + 1}. ${node.label}`, () => picture.select(node));
+  for (const node of graph.nodes)
+    addButton(ranking, `${node.vertex + 1}. ${node.label}`, () => picture.select(node));
 }
 
 function offerCuts() {

@@ -2,6 +2,7 @@
 
 const MARGIN = 18;
 const LARGEST_FIT = 1.25;
+const LEAST_LIST_SCALE = 0.75;
 const ZOOM_STEP = 1.4;
 
 const stage = byId("graph");
@@ -20,7 +21,15 @@ function present(draw) {
   for (const part of [scene, byId("details")]) part.replaceChildren();
   picture = draw(scene);
   search();
+  openView();
+}
+
+/** Fit the scene, unless it is a list that would get too small to read: that opens at its top. */
+function openView() {
   frame();
+  if (!stage.classList.contains("list") || camera.scale >= LEAST_LIST_SCALE) return;
+  const { x, y } = scene.getBBox();
+  look(MARGIN - x, MARGIN - y, 1);
 }
 
 function search() {
@@ -59,12 +68,22 @@ function frame(nodes) {
     (room.width - 2 * MARGIN) / box.width,
     (room.height - 2 * MARGIN) / box.height,
   );
-  look(room.width / 2 - scale * (box.x + box.width / 2), room.height / 2 - scale * (box.y + box.height / 2), scale);
+  look(
+    room.width / 2 - scale * (box.x + box.width / 2),
+    room.height / 2 - scale * (box.y + box.height / 2),
+    scale,
+  );
 }
 
 function boxAround(nodes) {
-  const [left, right] = extent(nodes.flatMap(({ x, width }) => [x - width / 2, x + width / 2]), Number);
-  const [upper, lower] = extent(nodes.flatMap(({ y, height }) => [y - height / 2, y + height / 2]), Number);
+  const [left, right] = extent(
+    nodes.flatMap(({ x, width }) => [x - width / 2, x + width / 2]),
+    Number,
+  );
+  const [upper, lower] = extent(
+    nodes.flatMap(({ y, height }) => [y - height / 2, y + height / 2]),
+    Number,
+  );
   return { x: left, y: upper, width: right - left, height: lower - upper };
 }
 
@@ -147,4 +166,4 @@ function listenToKeys() {
 
 listenToPointers();
 listenToKeys();
-new ResizeObserver(() => frame()).observe(stage);
+new ResizeObserver(openView).observe(stage);

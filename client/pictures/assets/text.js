@@ -27,7 +27,10 @@ function sizeInWords({ vertices, arcs }) {
 }
 
 function queryInWords() {
-  const named = data.query.slice(0, 5).map((name) => readableName(name, 36)).join(", ");
+  const named = data.query
+    .slice(0, 5)
+    .map((name) => readableName(name, 36))
+    .join(", ");
   return `Query ${named}${data.query.length > 5 ? ` and ${thousands(data.query.length - 5)} more` : ""}`;
 }
 
@@ -60,7 +63,8 @@ function showTooltip(at, lines) {
   tooltip.hidden = false;
   tooltip.style.left = 0;
   const { width, height } = tooltip.getBoundingClientRect();
-  const beside = (place, size, room) => Math.max(0, place + 14 + size < room ? place + 14 : place - 14 - size);
+  const beside = (place, size, room) =>
+    Math.max(0, place + 14 + size < room ? place + 14 : place - 14 - size);
   tooltip.style.left = `${beside(x, width, innerWidth)}px`;
   tooltip.style.top = `${beside(y, height, innerHeight)}px`;
 }

@@ -205,5 +205,7 @@ def test_groups_hang_from_those_that_hold_them(show):
     assert tab.inner_text("#matches") == "2 of 3 drawn"
     tab.locator("#graph").press("Enter")
     assert details(tab, "p") == ["2 vertices, 12 arcs", MARKUP, "Bo"]
+    tab = show(groups_page(title="T", tree=tree.iloc[[1] * 80], is_whole=True, user_data=people()))
+    assert boxes(tab, ".node text")[0]["height"] > 12
     empty = groups_page(title="T", tree=tree[:0], is_whole=True, user_data=people())
     assert show(empty).inner_text("#note") == "There is no such group."
