@@ -3,7 +3,8 @@
 import pandas as pd
 
 from condtruss.loader.content.read_options import Repeats, checked_options
-from condtruss.loader.edges.edge_list import EdgeList, ReadReport
+from condtruss.loader.content.read_report import ReadReport
+from condtruss.loader.edges.edge_list import EdgeList
 from condtruss.loader.reading import read_edge_list
 from condtruss.runtime.errors import InputError
 

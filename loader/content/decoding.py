@@ -6,7 +6,7 @@ import re
 from condtruss.loader.content.limits import line_at
 from condtruss.loader.content.parsed import shown
 from condtruss.loader.content.read_options import codec_name
-from condtruss.loader.edges.edge_list import ReadReport
+from condtruss.loader.content.read_report import ReadReport
 from condtruss.runtime.errors import InputError
 
 # The mark of UTF-32 begins with that of UTF-16, so it comes first.

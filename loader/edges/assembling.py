@@ -8,7 +8,8 @@ import pandas as pd
 
 from condtruss.loader.content.parsed import Column, ParsedGraph
 from condtruss.loader.content.read_options import ReadOptions
-from condtruss.loader.edges.edge_list import EdgeList, ReadReport
+from condtruss.loader.content.read_report import ReadReport
+from condtruss.loader.edges.edge_list import EdgeList
 from condtruss.loader.edges.repeats import distinct_ids, repeated_rows
 from condtruss.loader.edges.suspicions import suspicions
 from condtruss.loader.values.from_objects import named_uniquely

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from condtruss.loader.content.parsed import Column, shown
-from condtruss.loader.edges.edge_list import ReadReport
+from condtruss.loader.content.read_report import ReadReport
 
 _SAMPLE_ROWS = 2000
 _LIST_MARKS = re.compile(r"""[\s,;|\[\](){}'"]+""")

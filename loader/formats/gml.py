@@ -9,7 +9,7 @@ from condtruss.database.raw.ids import integer_id
 from condtruss.loader.content.limits import MAX_NESTING
 from condtruss.loader.content.parsed import ParsedGraph, shown
 from condtruss.loader.content.read_options import ReadOptions
-from condtruss.loader.edges.edge_list import ReadReport
+from condtruss.loader.content.read_report import ReadReport
 from condtruss.loader.formats.declared import Declarations, by_value
 from condtruss.loader.values.numerals import exact_float
 from condtruss.runtime.errors import InputError

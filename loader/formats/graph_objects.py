@@ -7,7 +7,7 @@ import pandas as pd
 
 from condtruss.loader.content.parsed import ParsedGraph, counting, objects, shown
 from condtruss.loader.content.read_options import ReadOptions
-from condtruss.loader.edges.edge_list import ReadReport
+from condtruss.loader.content.read_report import ReadReport
 from condtruss.loader.formats.declared import Attributes, by_value, name_vertices, typed
 from condtruss.loader.formats.matrix_market import check_square, note_stored_zeros
 from condtruss.loader.values.from_objects import typed_values

@@ -2,7 +2,7 @@
 
 from condtruss.loader.content.parsed import ParsedGraph
 from condtruss.loader.content.read_options import ReadOptions
-from condtruss.loader.edges.edge_list import ReadReport
+from condtruss.loader.content.read_report import ReadReport
 from condtruss.loader.formats.declared import Declarations
 from condtruss.loader.formats.xml_elements import AttributeKeys, Element, by_declared_type, elements
 from condtruss.runtime.errors import InputError

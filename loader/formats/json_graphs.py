@@ -8,7 +8,7 @@ import pandas as pd
 from condtruss.loader.content.limits import check_line_lengths
 from condtruss.loader.content.parsed import Column, ParsedGraph, Place, counting, listed, objects, on_lines
 from condtruss.loader.content.read_options import ReadOptions
-from condtruss.loader.edges.edge_list import ReadReport
+from condtruss.loader.content.read_report import ReadReport
 from condtruss.loader.formats.data_frames import frame_graph
 from condtruss.loader.formats.declared import Attributes, by_value, name_vertices
 from condtruss.loader.tables.end_choice import ASK

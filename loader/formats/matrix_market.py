@@ -9,7 +9,7 @@ import pandas as pd
 from condtruss.loader.content.limits import check_line_lengths, check_vertex_count
 from condtruss.loader.content.parsed import Column, ParsedGraph, Place, Properties, objects, shown
 from condtruss.loader.content.read_options import ReadOptions
-from condtruss.loader.edges.edge_list import ReadReport
+from condtruss.loader.content.read_report import ReadReport
 from condtruss.loader.tables.plain_columns import plain_columns
 from condtruss.loader.tables.tokenizer import Row, line_offset, split_rows, text_lines
 from condtruss.loader.values.from_text import typed_cells

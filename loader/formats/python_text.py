@@ -6,7 +6,7 @@ import re
 from condtruss.loader.content.limits import check_line_lengths
 from condtruss.loader.content.parsed import ParsedGraph, shown
 from condtruss.loader.content.read_options import ReadOptions
-from condtruss.loader.edges.edge_list import ReadReport
+from condtruss.loader.content.read_report import ReadReport
 from condtruss.loader.formats.declared import Declarations, by_value
 from condtruss.loader.tables.tokenizer import is_comment, text_lines
 from condtruss.runtime.errors import InputError

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from condtruss.loader.content.parsed import ParsedGraph, listed, objects, on_lines, shown
 from condtruss.loader.content.read_options import ReadOptions
-from condtruss.loader.edges.edge_list import ReadReport
+from condtruss.loader.content.read_report import ReadReport
 from condtruss.loader.tables.end_names import is_like_a_column_name, named_ends, stem
 from condtruss.loader.tables.header import MAX_TITLE_ROWS, SAMPLE_ROWS
 from condtruss.loader.tables.shapes import is_shape_open

@@ -7,7 +7,7 @@ from itertools import islice
 from condtruss.loader.content.limits import check_column_count, check_line_lengths
 from condtruss.loader.content.parsed import ParsedGraph, on_lines, shown
 from condtruss.loader.content.read_options import ReadOptions
-from condtruss.loader.edges.edge_list import ReadReport
+from condtruss.loader.content.read_report import ReadReport
 from condtruss.loader.tables.adjacency_lists import adjacency_list_graph
 from condtruss.loader.tables.comments import check_comments
 from condtruss.loader.tables.delimiters import guessed_delimiter

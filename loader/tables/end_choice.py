@@ -15,7 +15,7 @@ import numpy as np
 
 from condtruss.loader.content.parsed import Column, listed, shown
 from condtruss.loader.content.read_options import ReadOptions
-from condtruss.loader.edges.edge_list import ReadReport
+from condtruss.loader.content.read_report import ReadReport
 from condtruss.loader.tables.end_names import (
     CERTAIN,
     LIKELY,

@@ -8,7 +8,7 @@ import pandas as pd
 
 from condtruss.loader.content.parsed import Column, ParsedGraph, Place, Properties, objects, shown
 from condtruss.loader.content.read_options import ReadOptions
-from condtruss.loader.edges.edge_list import ReadReport
+from condtruss.loader.content.read_report import ReadReport
 from condtruss.loader.tables.end_names import NEO4J_END
 from condtruss.loader.tables.plain_columns import as_text
 from condtruss.loader.values.from_text import typed_cells, typed_columns

@@ -8,7 +8,7 @@ import pandas as pd
 
 from condtruss.loader.content.parsed import Column, ParsedGraph, counting, objects
 from condtruss.loader.content.read_options import SHAPES, ReadOptions
-from condtruss.loader.edges.edge_list import ReadReport
+from condtruss.loader.content.read_report import ReadReport
 from condtruss.loader.tables.end_choice import ASK, Columns
 from condtruss.loader.tables.end_names import named_ends
 from condtruss.loader.values.from_text import MISSING, typed_cells

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from condtruss.loader.content.parsed import Column, ParsedGraph, Place, Properties, objects, shown
 from condtruss.loader.content.read_options import ReadOptions
-from condtruss.loader.edges.edge_list import ReadReport
+from condtruss.loader.content.read_report import ReadReport
 from condtruss.loader.tables.adjacency_lists import ASK_FOR_LISTS
 from condtruss.loader.tables.end_choice import Columns, end_columns
 from condtruss.loader.tables.end_names import NEO4J_END
