@@ -11,7 +11,7 @@ import pandas as pd
 
 from condtruss.database.raw.ids import integer_id
 from condtruss.loader.content.decoding import decoded
-from condtruss.loader.edges.edge_list import ReadReport
+from condtruss.loader.content.read_report import ReadReport
 from condtruss.loader.reading import content_of
 from condtruss.loader.tables.tokenizer import split_rows, text_lines
 from condtruss.runtime.errors import InputError

@@ -71,10 +71,10 @@ def carry_on(writer: Writer) -> None:
 
 
 def hand_over_late(writer: Writer) -> None:
-    """Carry over what retired nodes still hold, as those of a swap in format 1 do. They end up staged."""
+    """Carry over the relationships that retired nodes still hold after a swap in format 1."""
     labels = Labels(writer)
     statement = _hand_over(labels, labels.retired, labels.staged, twin=labels.live)
-    batches.drain(writer, statement, description="Relinking", renames=[], back=False, own=labels.every)
+    batches.drain(writer, statement, description="Relinking", **_parameters(writer, "sweeping"))
 
 
 def losses(writer: Writer, columns: list[str]) -> list[str]:
@@ -83,9 +83,7 @@ def losses(writer: Writer, columns: list[str]) -> list[str]:
     statement = labels.fill(_CYPHER["losses"])
 
     def page(first: int, count: int) -> int:
-        [(nodes, *lists)] = writer.connection.read(
-            statement, first=first, count=count, kept=columns, own=labels.every
-        )
+        [(nodes, *lists)] = writer.connection.read(statement, first=first, count=count, kept=columns)
         for tally, pairs in zip(tallies, lists, strict=True):
             tally.update(dict(pairs))
         return int(nodes)
@@ -125,6 +123,8 @@ def _hand_over(labels: Labels, old: str, new: str, *, twin: str) -> str:
 
 
 def _parameters(writer: Writer, stage: str) -> dict[str, Any]:
-    hiding = [[name, alias(Labels(writer), name)] for name in writer.journal.get("hidden") or []]
-    renames = hiding if stage in ("retiring", "demoting") else [pair[::-1] for pair in hiding]
-    return {"renames": renames, "back": stage == "restoring", "own": Labels(writer).every}
+    hiding, showing = stage in ("retiring", "demoting"), stage in ("promoting", "restoring")
+    labels, hidden = Labels(writer), writer.journal.get("hidden") or []
+    renames = [[name, alias(labels, name)] for name in hidden if hiding]
+    renames += [[alias(labels, name), name] for name in hidden if showing]
+    return {"hiding": hiding, "showing": showing, "renames": renames, "own": labels.every}

@@ -110,7 +110,12 @@ def random_write(rng, state):
     repeats = rng.choice(["merge", "merge", "keep"])
     edges = [(u, v, f"{u}>{v}" if repeats == "merge" and rng.random() < 0.7 else None) for u, v in arcs]
     edges += rng.sample([edge for edge in edges if not edge[2]] or edges, 1)
-    emails = {vertex: f"{vertex}@{rng.randrange(2)}" for vertex in sorted(naive.vertices(arcs))}
+    emails = {
+        vertex: f"{vertex}@{rng.randrange(10**6) if kind == 'append' else 0}"
+        for vertex in sorted(naive.vertices(arcs))
+    }
+    if kind == "replace" and rng.random() < 0.5:  # unique values change hands
+        emails = dict(zip(emails, rng.sample(list(emails.values()), len(emails)), strict=True))
     if (clash := rng.random()) < 0.15:
         emails[max(emails)] = emails[min(emails)]
     elif clash < 0.25:
@@ -133,6 +138,7 @@ def decorate(db, rng, state):
 
 
 def observed(db):
+    assert not rows(db, "MATCH (n:g) WHERE size(keys(n)) > 2 RETURN n")
     nodes = rows(db, "MATCH (n:g) RETURN toString(n.id), n.email, n:VIP, [(n)<-[r:SERVES]-() | r.customer]")
     edges = rows(db, "MATCH (a:g)-[r:LINKS_TO]->(b:g) RETURN toString(a.id), toString(b.id), properties(r)")
     members = rows(db, "MATCH (:TrussAnswer)-[link:INCLUDES]->(n:g) RETURN toString(n.id), link.query")

@@ -1,5 +1,7 @@
 //: relabel
 // Moves $limit nodes to another label. `hand_over` may follow, and `count` ends the statement.
+// A constraint of the user's must never see the old graph and the new at once. So out of sight, a
+// relationship has its unique properties under aliases, and a node has its other labels in a property.
 MATCH (n:`<old>`) WITH n LIMIT $limit
 REMOVE n:`<old>` SET n:`<new>`
 WITH collect(n) AS page
@@ -11,24 +13,34 @@ CALL (page) {
   WITH r, rename[0] AS before, rename[1] AS after, r[rename[0]] AS value
   SET r[before] = null, r[after] = value
 }
+CALL (page) {
+  UNWIND CASE WHEN $hiding THEN page ELSE [] END AS n
+  WITH n, [name IN labels(n) WHERE NOT name IN $own] AS names WHERE names <> []
+  REMOVE n:$(names)
+  SET n.`condtruss labels` = names
+}
+CALL (page) {
+  UNWIND CASE WHEN $showing THEN page ELSE [] END AS n
+  WITH n, n.`condtruss labels` AS names WHERE names IS NOT NULL
+  REMOVE n.`condtruss labels`
+  SET n:$(names)
+}
 
 //: hand_over
 // Each of those nodes gives its other labels and relationships to the twin with its key, or takes them back.
-// The old one goes before the copy comes, or a constraint of the user's would see both.
+// A relationship goes before its copy comes.
 WITH page, [n IN page | toStringOrNull(n.id)] AS texts
 WITH page, texts + [text IN texts WHERE toString(toIntegerOrNull(text)) = text | toInteger(text)] AS spellings
 WITH page, COLLECT { MATCH (twin:`<twin>`) WHERE twin.id IN spellings RETURN twin } AS twins
 WITH page, COLLECT {
-  UNWIND CASE WHEN $back THEN twins + page ELSE page + twins END AS n
+  UNWIND CASE WHEN $showing THEN twins + page ELSE page + twins END AS n
   WITH toStringOrNull(n.id) AS text, collect(n) AS pair WHERE (pair[0]:`<twin>`) <> (pair[-1]:`<twin>`)
   RETURN [pair[0], pair[-1]]
 } AS pairs
 CALL (pairs) {
-  UNWIND pairs AS pair
-  WITH pair[0] AS giver, pair[1] AS taker
-  WITH giver, taker, [name IN labels(giver) WHERE NOT name IN $own] AS names WHERE names <> []
-  REMOVE giver:$(names)
-  SET taker:$(names)
+  UNWIND CASE WHEN $hiding THEN pairs ELSE [] END AS pair
+  WITH pair[0].`condtruss labels` AS names, pair[1] AS taker WHERE names IS NOT NULL
+  SET taker.`condtruss labels` = names
 }
 CALL (pairs) {
   UNWIND pairs AS pair
@@ -60,10 +72,12 @@ RETURN size(page), COLLECT {
   WITH type(r) AS name, count(*) AS times RETURN [name, times]
 }, COLLECT {
   UNWIND page AS n
-  UNWIND labels(n) AS name WITH name, count(*) AS times WHERE NOT name IN $own RETURN [name, times]
+  WITH n, toStringOrNull(n.id) AS text, toIntegerOrNull(n.id) AS number WHERE n.`condtruss labels` IS NOT NULL
+  WITH n WHERE NOT EXISTS { MATCH (twin:`<label>`) WHERE twin.id IN [text, CASE toString(number) WHEN text THEN number END] }
+  UNWIND n.`condtruss labels` AS name WITH name, count(*) AS times RETURN [name, times]
 }, COLLECT {
   UNWIND page AS n
-  UNWIND keys(n) AS name WITH name, count(*) AS times WHERE NOT name IN $kept RETURN [name, times]
+  UNWIND keys(n) AS name WITH name, count(*) AS times WHERE NOT name IN $kept + 'condtruss labels' RETURN [name, times]
 }
 
 //: respell_members

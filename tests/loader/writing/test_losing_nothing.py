@@ -189,3 +189,18 @@ def test_repeats_can_be_kept(db):
     assert "Passed over 1 edge" in db.load(transfers, "g", append=True).load_report[-1]
     assert db.load(transfers, "g", append=True, repeats="keep").status().relationships == 6
     assert db.load(transfers, "g", replace=True).status().relationships == 1
+
+
+@pytest.mark.usefixtures("constraints")
+def test_unique_values_may_change_hands_in_a_replace_and_in_its_undoing(db, in_steps):
+    db.load(people([1, 2, 3, 4]), "g")
+    rows(db, "MATCH (n:g) SET n:VIP")
+    before, traded = contents(db), {"1": "2@", "2": "1@", "3": "4@"}
+    in_steps(1)
+    with pytest.raises(ServerError, match="email"):
+        db.load(people([1, 2, 3, 5], **traded, **{"5": "4@"}), "g", replace=True)
+    assert contents(db) == before
+    db.load(people([1, 2, 3], **traded), "g", replace=True)
+    assert sorted(rows(db, "MATCH (n:VIP:g) RETURN toString(n.id), n.email, size(keys(n))")) == [
+        (*pair, 2) for pair in traded.items()
+    ]
