@@ -55,13 +55,14 @@ class Watchdog:
             blocked = [row for row in self._ask(_CYPHER["tagged"], **self.metadata) if row["blocked"]]
             if not blocked:
                 self._blocked_since = None
-            elif self._blocked_since is None:
+            elif self._blocked_since is None:  # perhaps for a moment, by another thread of ours
                 self._blocked_since = time.monotonic()
-                if not self._quiet:
-                    note(f"Waiting up to {self._patience:.0f} s for a lock ({blocked[0]['status']}).")
             elif time.monotonic() - self._blocked_since >= self._patience:
                 self._given_up_on = blocked[0]["status"]
                 end_transactions(self._ask, [row["id"] for row in blocked])
+            elif not self._quiet:
+                note(f"Waiting up to {self._patience:.0f} s for a lock ({blocked[0]['status']}).")
+                self._quiet = True
 
 
 def await_commit(commit: Callable[[], None]) -> None:

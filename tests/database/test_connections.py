@@ -117,12 +117,12 @@ def test_a_lock_is_kept_while_it_shows_life_and_taken_over_once_it_is_silent(db,
 
 def test_a_write_gives_up_on_a_lock_that_someone_keeps(db, things, monkeypatch, capsys):
     graph = things.built(clique(range(4)))
-    monkeypatch.setattr(waiting, "LOCK_PATIENCE_SECONDS", 1)
+    monkeypatch.setattr(waiting, "LOCK_PATIENCE_SECONDS", 3)
     with db.driver.session() as session, session.begin_transaction() as forgotten:
         forgotten.run("MATCH (index:TrussIndex) SET index.mine = true").consume()
         with pytest.raises(BusyError, match=r"kept a lock .*Blocked by"):
             graph.update(remove=[(0, 1)])
-    assert "Waiting up to 1 s" in capsys.readouterr().err
+    assert "Waiting up to 3 s" in capsys.readouterr().err
     assert_index_of(graph, clique(range(4)))
     assert_no_debris(db, graph)
 

@@ -25,6 +25,7 @@ def source_of(data):
         ("*Vertices 3\n*Arcs\n1 1\n2 2\n2 3", 3, r"self-loops \(2 of 3\)"),
         ("from,to,n\na,a,1\nb,b,2\nc,c,3\na,b,4", 4, "self-loops.*'from' and 'to'"),
         ("Zo\xeb,b\nb,Zoe\u0308\nb,Zo\xeb", 3, "look the same"),
+        ("from,to\n-,-\na,b\nb,a", 3, "row of units"),
         ("day,from,to\nMo,1,2\nTu,2,3\nTotal,3,5", 3, "begins with 'Total'"),
         ("source,target\na,b;c\nb,a;c\nc,a", 3, "'b;c' look like lists"),
         ('source,target\n1,"[7, 8]"\n2,[9]', 2, "look like lists"),
