@@ -35,7 +35,7 @@ def suspicions(
     if (loops := int(np.count_nonzero(sources == targets))) * 2 > len(sources):
         yield f"Most rows are self-loops ({loops:,} of {len(sources):,}), which no truss holds.{advice}"
     if names is not None and sources[0] == targets[0] and _NO_UNIT.fullmatch(mark := names[sources[0]]):
-        yield f"The first row has {shown(mark)} at both ends, as a row of units does. If it is one, delete it."
+        yield f"The first row has {shown(mark)} at both ends, like a row of units. If it is one, delete it."
     if names is not None and (twins := _spelled_twice(names)):
         yield f"The ids {twins[0]!a:.60} and {twins[1]!a:.60} look the same, but are two vertices."
 
