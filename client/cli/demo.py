@@ -19,7 +19,7 @@ _NEXT_STEPS = f"""\
   condtruss levels {GRAPH} {VERTEX} --communities
   condtruss community {GRAPH} {VERTEX} --explain asyncio.locks
   condtruss groups {GRAPH} --html groups.html
-  condtruss related {GRAPH} email.message --html email.html
+  condtruss related {GRAPH} email.message --limit 20 --html email.html
   condtruss server start --browser      # then paste the query above
   condtruss load edges.csv --name mine && condtruss build mine"""
 

@@ -146,6 +146,9 @@ def related(
     name: GraphName,
     vertices: Vertices,
     limit: Annotated[int | None, typer.Option(help="How many.", show_default="where the group ends")] = None,
+    cuts: Annotated[
+        bool, typer.Option("--cuts", help="Mark where each nested group ends, and go on to the widest.")
+    ] = False,
     html: Html = None,
     label: Label = None,
     properties: Properties = True,
@@ -155,9 +158,9 @@ def related(
 ) -> None:
     """Rank the vertices closest to some others. Needs no level and no index."""
     graph, drawing = db.graph(name), drawing_of(html, label, properties)
-    ranking = graph.related(vertices, limit)
+    ranking = graph.related(vertices, limit, cuts=cuts)
     if drawing:
-        graph._draw_related(drawing, vertices, ranking)
+        graph._draw_related(drawing, vertices, limit, len(ranking))
         note(f"Drew them in {html}.")
     Output(format, exact, all_rows or limit is not None).rows(ranking)
 

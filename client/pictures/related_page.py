@@ -16,26 +16,28 @@ def related_page(
     title: str,
     query: Sequence[Key],
     ranking: pd.DataFrame,
+    size: int,
     neighbours: Callable[[list[Key]], list[tuple[list[Key], list[Key]]]],
     user_data: UserData,
 ) -> str:
-    """A page that draws the closest vertices.
+    """A page that draws the closest `size` vertices, and on request those up to another cut.
 
-    `ranking` is what `Graph.related` returns. `neighbours` gives some vertices' targets and sources.
+    `ranking` is what `Graph.related` returns with cuts. `neighbours` gives vertices' targets and sources.
     """
-    drawn = ranking.head(WHOLE_VERTICES)
+    ends = [end for end in (np.flatnonzero(ranking["cut"]) + 1).tolist() if end <= WHOLE_VERTICES]
+    cuts = sorted({*ends, min(size, WHOLE_VERTICES)})
+    drawn = ranking.head(cuts[-1])
     keys = drawn["vertex"].tolist()
     place = {key: number for number, key in enumerate(keys)}
     pairs = {
         (u, place[v]) for u, (out, _) in enumerate(neighbours(keys)) for v in out if place.get(v, u) != u
     }
     sources, targets = np.array(list(pairs), np.intp).reshape(-1, 2).T
-    cuts = np.flatnonzero(drawn.get("cut", [])) + 1
     data = {
         "query": list(map(str, query)),
-        "total": len(ranking),
+        "total": size,
         "scores": drawn["score"].round(4).tolist(),
-        "cuts": sorted({*cuts.tolist(), len(keys)}),
+        "cuts": cuts,
         "rows": matrix_rows(len(keys), sources, targets, 0),
         **user_data.about(keys, [(keys[u], keys[v]) for u, v in sorted(pairs)]),
     }

@@ -1,6 +1,6 @@
 // The page of a ranking: the arcs among its first vertices, and buttons that cut it elsewhere.
 
-let count = data.names.length;
+let count = Math.min(data.total, data.names.length);
 
 function showRanking() {
   const graph = graphOf({ vertices: range(count), rows: data.rows });
@@ -9,7 +9,7 @@ function showRanking() {
     node.tooltip.splice(1, 0, `rank ${node.vertex + 1}, score ${score(node).toFixed(2)}`);
   for (const link of graph.links)
     link.height = Math.floor(10 * Math.min(score(link.source), score(link.target)));
-  const isWhole = count < data.names.length || count === data.total;
+  const isWhole = count < data.names.length || count >= data.total;
   const size = isWhole
     ? sizeInWords({ vertices: count, arcs: graph.links.length })
     : `${thousands(data.total)} vertices`;

@@ -155,7 +155,11 @@ def test_commands_draw_the_users_data_and_a_dropped_graph_still_draws(
         a, b = map(data["names"].index, "ab")
         assert (data["label"], data["nodes"][a]) == ("nick", [["nick", "Al"], ["day", "2024-02-29"]])
         assert data["relationships"] == {f"{a},{b}": [1, [[["sum", "5"]]]]}
-    command("related", "things", "a", "--html", page, "--no-properties")
+    printed = command(
+        "related", "things", "a", "--html", page, "--no-properties", "--cuts", "--format", "json"
+    )
+    ends = [place + 1 for place, row in enumerate(json.loads(printed.stdout)) if row["cut"]]
+    assert data_in(page)["cuts"] == ends
     assert "2024-02-29" not in page.read_text(encoding="utf-8")
     refused = command("truss", "things", "a", "--html", page, "--label", "nik", "--save", "unsaved")
     assert ("did you mean 'nick'" in refused.stderr, graph.answers().empty) == (True, True)

@@ -167,24 +167,29 @@ def test_properties_label_and_describe_and_stay_text(show):
 
 
 def test_a_ranking_is_drawn_up_to_each_of_its_cuts(show):
-    def ranking(**columns):
-        frame = pd.DataFrame({"vertex": [2, 1, 3], "score": [1, 0.8, 0.55], **columns})
+    def ranking(size, cuts):
+        frame = pd.DataFrame({"vertex": [2, 1, 3], "score": [1, 0.8, 0.55], "cut": cuts})
         out = {1: [2, 2, 1, 9], 2: [1], 3: [2]}
         return related_page(
             title="T",
             query=[2],
             ranking=frame,
+            size=size,
             neighbours=lambda keys: [(out[key], []) for key in keys],
             user_data=people(),
         )
 
-    tab = show(ranking(cut=[False, True, True]))
+    tab = show(ranking(3, [False, True, True]))
     assert (drawn_arcs(tab), labels(tab, ".query")) == ({(1, 2), (2, 1), (3, 2)}, ["Bo"])
     tab.click("text=3. 3")
     assert details(tab, "p")[0] == "rank 3, score 0.55"
     tab.locator("#levels button", has_text="2").press("Enter")
     assert (labels(tab), tab.inner_text("#facts")) == ([MARKUP, "Bo"], "Query 2 · 2 vertices, 2 arcs")
-    assert show(ranking()).locator("#levels").is_hidden()
+    tab = show(ranking(1, [False, False, True]))
+    assert labels(tab) == ["Bo"]
+    tab.locator("#levels button", has_text="3").click()
+    assert tab.inner_text("#facts") == "Query 2 · 3 vertices, 3 arcs"
+    assert show(ranking(3, [False, False, True])).locator("#levels").is_hidden()
 
 
 def test_groups_hang_from_those_that_hold_them(show):
