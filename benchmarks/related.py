@@ -22,7 +22,7 @@ PUBLISHED_GOAL, EMAIL_GOAL = 0.72, 0.53
 PUBLISHED_QUERIES, EMAIL_QUERIES, OTHER_QUERIES = 60, 200, 20
 # Groups, vertices in each, and a vertex's mean arcs into its own group and into the others.
 PLANTED = [(4, 32, 6, 2), (300, 10, 5, 2), (40, 50, 5, 2), (40, 50, 10, 10), (10, 200, 10, 3)]
-# The least degree, and the share of a vertex's links that NetworkX aims outside its group.
+# The least degree, and the share of a vertex's ties that NetworkX aims outside its group.
 LFR = [(2, 0.1), (4, 0.25), (15, 0.35)]
 
 
@@ -77,7 +77,7 @@ def _others() -> Iterator[tuple[str, nx.Graph, dict[int, Any]]]:
     nested = nx.compose(planted(60, 25, 10, 0), planted(5, 300, 6, 1))
     yield "60 groups of 25 within 5 of 300", nested, {vertex: vertex // 25 for vertex in nested}
     for degree, mixing in LFR:
-        # The generator may never end if a group is too small for a member's links.
+        # The generator may never end if a group is too small for a member's ties.
         sizes = {"max_degree": 45, "min_community": 50, "max_community": 400}
         graph = nx.LFR_benchmark_graph(2500, 2.5, 1.5, mixing, min_degree=degree, seed=7, **sizes)
         groups = {vertex: min(members) for vertex, members in graph.nodes(data="community")}
@@ -112,7 +112,7 @@ def _group_in(groups: igraph.VertexClustering) -> Callable[[int], list[int]]:
 
 
 def _sweep(graph: igraph.Graph, vertex: int) -> list[int]:
-    """The prefix of least conductance, by personalised PageRank per link, within half of the component."""
+    """The prefix of least conductance, by personalised PageRank per tie, within half of the component."""
     degrees, visits = np.array(graph.degree()), np.array(graph.personalized_pagerank(reset_vertices=vertex))
     order = np.argsort(-visits / np.maximum(degrees, 1), kind="stable")
     last_ends = np.argsort(order)[np.array(graph.get_edgelist())].max(axis=1)

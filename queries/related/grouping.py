@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from condtruss.queries.related.links import Weighted, totals
 from condtruss.queries.related.neighbourhood import Floats
+from condtruss.queries.related.ties import Weighted, totals
 from condtruss.queries.search.adjacency import Adjacency
 from condtruss.runtime.arrays import Int32s
 from condtruss.runtime.compiler import kernel
@@ -27,10 +27,10 @@ def groupings(graph: Weighted, runs: int) -> Iterator[Int32s]:
     call to call.
     """
     adjacency, count = graph.adjacency, len(graph.adjacency.ranks)
-    links = np.maximum(adjacency.positions[0::2], adjacency.positions[1::2])
-    weights = graph.links.weights[links][adjacency.darts >> 1]
+    ties = np.maximum(adjacency.positions[0::2], adjacency.positions[1::2])
+    weights = graph.ties.weights[ties][adjacency.darts >> 1]
     strengths = np.empty(count)
-    strengths[adjacency.ranks] = totals(graph.links, count)
+    strengths[adjacency.ranks] = totals(graph.ties, count)
     steps = int(np.log2(max(count / _FIRST_SIZE, 2) / _LAST_RESOLUTION))
     singles, random = np.arange(count, dtype=np.int32), np.random.default_rng(0)
     for _ in range(runs):

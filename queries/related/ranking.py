@@ -1,6 +1,6 @@
 """The vertices closest to a query, for people who know no kc and kf.
 
-Links near the query are weighted by how far their ends' neighbours overlap. Several runs each group them at
+Ties near the query are weighted by how far their ends' neighbours overlap. Several runs each group them at
 every scale, and choose the nested groups around the query. Vertices are ranked by how deep the runs put
 them in those, and then by personalised PageRank over the same weights.
 """
@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from condtruss.queries.related.grouping import groupings
-from condtruss.queries.related.links import totals, weigh
 from condtruss.queries.related.neighbourhood import Floats, Key, Neighbourhood, Neighbours
 from condtruss.queries.related.nesting import OUTSIDE, depths
+from condtruss.queries.related.ties import totals, weigh
 from condtruss.runtime.arrays import Int64s
 from condtruss.runtime.errors import InputError
 
@@ -73,13 +73,13 @@ def ranking_with_cuts(neighbours: Neighbours, query: Sequence[Key], *, limit: in
 def _scores(around: Neighbourhood) -> tuple[Floats, Int64s]:
     """Each vertex's score, and the depth that enough runs give it."""
     graph, own = weigh(around), around.query_size
-    by_run = np.array([depths(graph.links, rows, own) for rows in groupings(graph, _RUNS)])
-    # A vertex seen mostly from the query's side seems to belong there, whatever its other links say.
+    by_run = np.array([depths(graph.ties, rows, own) for rows in groupings(graph, _RUNS)])
+    # A vertex seen mostly from the query's side seems to belong there, whatever its other ties say.
     by_run[:, (graph.seen <= 0.5) & ~around.hubs()] = OUTSIDE
     depth = np.sort(by_run, axis=0)[-_VOTES]
 
-    strengths = totals(graph.links, len(depth)) / graph.seen
-    closeness = around.visits(graph.links.weights[graph.of_pairs])[own:] / strengths[own:]
+    strengths = totals(graph.ties, len(depth)) / graph.seen
+    closeness = around.visits(graph.ties.weights[graph.of_pairs])[own:] / strengths[own:]
     standings = np.column_stack([depth, by_run.sum(axis=0)])[own:]
     tiers = np.unique(standings, axis=0, return_inverse=True)[1].ravel()
     # Closeness adds less than a tier, so it only orders the vertices that the runs treated alike.

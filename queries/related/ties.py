@@ -11,8 +11,8 @@ from condtruss.queries.search.peeling import flow_supports
 from condtruss.runtime.arrays import Int32s, Int64s
 
 
-class Links(NamedTuple):
-    """Each link joins two neighbours, and has a positive weight."""
+class Ties(NamedTuple):
+    """Each tie joins two neighbours, and has a positive weight."""
 
     lows: Int32s
     highs: Int32s
@@ -20,16 +20,16 @@ class Links(NamedTuple):
 
 
 class Weighted(NamedTuple):
-    """The links that a neighbourhood has seen, and how much of each vertex they are."""
+    """The ties that a neighbourhood has seen, and how much of each vertex they are."""
 
-    links: Links
-    adjacency: Adjacency  # with one arc for each link
-    of_pairs: Int64s  # the link of each of the neighbourhood's pairs
-    seen: Floats  # by vertex: the share of its links that are here, estimated where it is not opened
+    ties: Ties
+    adjacency: Adjacency  # with one arc for each tie
+    of_pairs: Int64s  # the tie of each of the neighbourhood's pairs
+    seen: Floats  # by vertex: the share of its ties that are here, estimated where it is not opened
 
 
 def weigh(around: Neighbourhood) -> Weighted:
-    """Weigh each link by the cosine similarity of its ends' neighbours."""
+    """Weigh each tie by the cosine similarity of its ends' neighbours."""
     count = len(around.keys)
     lows, highs = np.minimum(around.tails, around.heads), np.maximum(around.tails, around.heads)
     codes = lows.astype(np.int64) * count + highs
@@ -42,18 +42,18 @@ def weigh(around: Neighbourhood) -> Weighted:
     # Arcs from low to high form no cycle, so flow support counts every common neighbour. Adding one keeps
     # weights positive where there are no triangles.
     weights = (flow_supports(adjacency) + 1) / np.sqrt((degrees[lows] + 1) * (degrees[highs] + 1))
-    return Weighted(Links(lows, highs, weights), adjacency, of_pairs, seen / degrees)
+    return Weighted(Ties(lows, highs, weights), adjacency, of_pairs, seen / degrees)
 
 
-def totals(links: Links, count: int) -> Floats:
-    """The weight of each vertex's links."""
-    ends = np.concatenate([links.lows, links.highs])
-    return np.bincount(ends, np.tile(links.weights, 2), count).astype(np.float64)
+def totals(ties: Ties, count: int) -> Floats:
+    """The weight of each vertex's ties."""
+    ends = np.concatenate([ties.lows, ties.highs])
+    return np.bincount(ends, np.tile(ties.weights, 2), count).astype(np.float64)
 
 
 def _guessed_degrees(around: Neighbourhood, seen: Int64s) -> Floats:
-    """Each vertex's number of links, if its relationships are mutual or repeated as often as the others'."""
+    """Each vertex's number of ties, if its relationships are mutual or repeated as often as the others'."""
     measured = around.degrees != UNKNOWN
     both = measured & around.opened
-    links_per_relationship = seen[both].sum() / around.degrees[both].sum() if both.any() else 1
-    return np.where(measured, around.degrees * links_per_relationship, np.median(seen[around.opened]))
+    ties_per_relationship = seen[both].sum() / around.degrees[both].sum() if both.any() else 1
+    return np.where(measured, around.degrees * ties_per_relationship, np.median(seen[around.opened]))
