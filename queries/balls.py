@@ -1,7 +1,7 @@
 """The arcs near a query vertex, from the raw graph, for a search that should cost what its answer costs.
 
 Fetching a maximal truss costs far more than one ball, but serves all later queries. So balls are fetched
-until they have cost as much as the truss may, and no run of queries pays over twice the least.
+until they have cost half of what the largest truss would.
 """
 
 from collections.abc import Iterator
@@ -13,10 +13,10 @@ from condtruss.queries.snapshot import Snapshot
 from condtruss.queries.subgraph import Subgraph, from_pages
 
 _CYPHER = statements_of(__name__)
-# Rough costs, where an arc that comes in a block costs 1.
+# Rough costs from Twitter, where an arc that comes in a block costs 1.
 _STATEMENT_COST = 5_000
-_RELATIONSHIP_COST = 1
-_NEIGHBOUR_COST = 20
+_RELATIONSHIP_COST = 4
+_NEIGHBOUR_COST = 120
 
 
 def growing_balls(snapshot: Snapshot, centre: Key, level: Level) -> Iterator[tuple[int, Subgraph]]:
@@ -29,16 +29,17 @@ def growing_balls(snapshot: Snapshot, centre: Key, level: Level) -> Iterator[tup
         return
     name, visible = ("spent on balls", level), {"build": index.build, "revision": index.revision}
     spent: int = snapshot.recall(name) or 0
+    budget = index.arcs // 2
     ball, rim, radius, relationships = {centre}, [centre], 0, 0
-    while rim and (left := index.arcs - spent - 2 * _STATEMENT_COST) > 0:
-        most = int(left / _NEIGHBOUR_COST)
+    while rim and (left := budget - spent - 2 * _STATEMENT_COST) > 0:
+        most = 1 + int(left / _NEIGHBOUR_COST)
         [row] = snapshot.read(
             graph.fill(_CYPHER["around"]), keys=rim, most=most, **visible, **level._asdict()
         )
         relationships += row["relationships"]
         spent += 2 * _STATEMENT_COST + _NEIGHBOUR_COST * row["met"] + _RELATIONSHIP_COST * relationships
         snapshot.remember(name, spent, 0)
-        if row["met"] == most or spent > index.arcs:
+        if row["met"] == most or spent > budget:
             return
         rim, radius = [key for key in row["keys"] if key not in ball], radius + 1
         ball.update(rim)

@@ -58,7 +58,7 @@ def test_a_stale_index_still_gives_its_own_answer(things, trusses_fetched):
 
 def test_many_queries_come_to_share_the_whole_truss(things, trusses_fetched, monkeypatch):
     graph = things.built(clique(range(10)))
-    monkeypatch.setattr(balls, "_STATEMENT_COST", 10)
+    monkeypatch.setattr(balls, "_STATEMENT_COST", 5)
     assert graph.communities(range(3), 1, 1)["arcs"].tolist() == [90] * 3
     assert not trusses_fetched
     assert graph.communities(range(10), 1, 1)["arcs"].tolist() == [90] * 10
