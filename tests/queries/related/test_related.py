@@ -163,7 +163,7 @@ def test_a_faint_group_within_the_natural_one_is_only_marked():
 
 
 def test_a_graph_adds_the_column_of_cuts_only_on_request(things):
-    things.tie(THREE_CLIQUES)
+    things.link(THREE_CLIQUES)
     graph = things.attach()
     assert list(graph.related(0)) == ["vertex", "score"]
     found = graph.related(0, limit=7, cuts=True)
