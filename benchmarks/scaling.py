@@ -1,97 +1,250 @@
-"""What docs/scaling.md reports: memory per arc and triangle, the cost of each level, and a projection."""
+"""What docs/scaling.md reports: memory, and the rounds, traffic and critical path of a graph in parts.
 
+Each measurement runs in a fresh process, and counts processor time. Needs Linux.
+"""
+
+import hashlib
+import multiprocessing
+import pickle
+import re
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from distributed import Client, LocalCluster
 
 from benchmarks import datasets
-from benchmarks.harness import Bench, check, table, timed
-from benchmarks.skylines import GRAPHS, MIB, peak_bytes, warm_up
-from condtruss.index.arcs import Arcs
+from benchmarks.harness import Bench, check, table
+from benchmarks.skylines import GRAPHS, MIB, warm_up
+from benchmarks.stand_ins import clustered_graph
+from condtruss.index.arcs import Arcs, Skylines
 from condtruss.index.decomposition import budget
-from condtruss.index.decomposition.cluster import SPANS_PER_THREAD, balanced_spans
-from condtruss.index.decomposition.cycle_levels import LevelChange, peel_levels
-from condtruss.index.decomposition.cycles import highest_kc
+from condtruss.index.decomposition.cluster import PARTS_PER_THREAD, DaskCrew, connected
 from condtruss.index.decomposition.decompose import decompose
 from condtruss.index.decomposition.frames import points_frame, simple_arcs
-from condtruss.index.decomposition.points import PointCollector
-from condtruss.runtime.arrays import Int16s
+from condtruss.index.parts.in_turn import ThreadCrew
+from condtruss.index.parts.lowering import lower
+from condtruss.index.parts.rounds import Crew, Outcomes, Visit, decompose_in_parts
+from condtruss.index.parts.shelf import Shelf
 from condtruss.runtime.threads import Threads
 
+SYNTHETIC = {"synthetic": 1_600_000, "synthetic, larger": 5_400_000}  # vertices
 _PLENTY = 2**40
-_PROJECTED_ARCS = 10**9
-_WORKERS = (4, 16)
+_BYTES_PER_ARC = 50
+_WORKERS = 4
+_MANY_CORES = 16
 
 
 def run(bench: Bench) -> None:
-    warm_up()
-    memory, levels, projection = zip(*(_measure(bench, name) for name in GRAPHS), strict=True)
-    table("Memory of the skylines", memory)
-    table("Seconds per cycle level, on one thread", levels)
-    table("Projection, not a measurement: minutes for a billion arcs", projection)
+    files = {name: prepare(bench, name) for name in (*datasets.FILES, *SYNTHETIC)}
+    table("Memory of the skylines", [list_memory(bench, name, files[name]) for name in GRAPHS])
+    for title, measure, names in (
+        ("As a whole, on one thread", whole, list(files)[:-1]),
+        (f"In parts on one thread, within {_BYTES_PER_ARC} bytes per arc", in_turn, files),
+        (f"In parts on {_WORKERS} workers, each within {_BYTES_PER_ARC} bytes per arc", on_workers, files),
+        (f"Critical path, cut for {_MANY_CORES} cores", critical_path, ["Twitter", "synthetic"]),
+    ):
+        table(title, [{"graph": name} | measure(files[name]) for name in names])
 
 
-def _measure(bench: Bench, name: str) -> tuple[dict, dict, dict]:
-    edges, expected = bench.edges(name), bench.expected(name)
+def prepare(bench: Bench, name: str) -> Path:
+    """Save the graph's arcs. A real graph's skylines are checked, and all measurements must then agree."""
+    edges = clustered_graph(SYNTHETIC[name]) if name in SYNTHETIC else bench.edges(name)
     numbers, keys = pd.concat([edges["source"], edges["target"]]).factorize()
     arcs = simple_arcs(len(keys), numbers[: len(edges)], numbers[len(edges) :])
-    arc_count = len(arcs.sources)
-    least = budget.BYTES_PER_ARC * arc_count + budget.BYTES_PER_VERTEX * arcs.vertex_count
+    file = bench.scratch / f"{name}.pickle"
+    file.write_bytes(pickle.dumps(arcs))
+    if name in datasets.FILES:
+        skylines = decompose(arcs)
+        digest = datasets.skylines_digest(points_frame(keys, arcs, skylines))
+        check(digest, bench.expected(name)["skyline_digest"], f"{name}'s skylines")
+        _agree(file, skylines)
+    return file
 
-    seconds, listed = timed(decompose, arcs, threads=1, memory=_PLENTY)
-    digest = datasets.skylines_digest(points_frame(keys, arcs, listed))
-    check(digest, expected["skyline_digest"], f"{name}'s skylines")
-    unlisted_seconds, unlisted = timed(decompose, arcs, threads=1, memory=least)
-    check(all(map(np.array_equal, unlisted, listed)), True, f"{name}'s skylines without lists")
 
+def list_memory(bench: Bench, name: str, file: Path) -> dict:
+    arcs, triangles = pickle.loads(file.read_bytes()), bench.expected(name)["triangles"]
+    least = budget.whole_bytes(len(arcs.sources), arcs.vertex_count)
     bare, full, two = (
-        peak_bytes(partial(decompose, arcs, threads=threads, memory=allowed))
-        for threads, allowed in ((1, least), (1, _PLENTY), (2, _PLENTY))
+        _in_child(_whole, file, *options)["rise, bytes per arc"] * len(arcs.sources)
+        for options in ((1, least), (1, _PLENTY), (2, _PLENTY))
     )
-    memory = {
+    return {
         "graph": name,
-        "arcs": arc_count,
-        "triangles": expected["triangles"],
-        "bytes per arc, no lists": bare // arc_count,
-        "lists, bytes per triangle": round((full - bare) / expected["triangles"]),
-        "peak MiB, 1 thread": full // MIB,
-        "peak MiB, 2 threads": two // MIB,
+        "arcs": len(arcs.sources),
+        "triangles": triangles,
+        "bytes per arc, no lists": round(bare / len(arcs.sources)),
+        "lists, bytes per triangle": round((full - bare) / triangles),
+        "peak MiB, 1 thread": round(full / MIB),
+        "peak MiB, 2 threads": round(two / MIB),
     }
 
-    climb, (highest, estimates) = timed(highest_kc, arcs, _PLENTY)
-    alone = [_span_seconds(arcs, highest, kc, kc) for kc in range(len(estimates))]
-    levels = {
-        "graph": name,
-        "levels": len(alone),
-        "climb": climb,
-        "level 0": alone[0],
-        "costliest other": max(alone[1:]),
-        "median level": float(np.median(alone)),
-        "whole job": seconds,
-        "whole job, no lists": unlisted_seconds,
+
+def whole(file: Path) -> dict:
+    return _in_child(_whole, file, 1, _PLENTY)
+
+
+def in_turn(file: Path) -> dict:
+    return _in_child(_in_turn, file)
+
+
+def critical_path(file: Path) -> dict:
+    return _in_child(_all_at_once, file)
+
+
+def on_workers(file: Path) -> dict:
+    """The caller's figures, with the processor time of the workers and the scheduler added."""
+    options = {"dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with (
+        LocalCluster(n_workers=_WORKERS, threads_per_worker=1, host="127.0.0.1", **options) as cluster,
+        Client(cluster) as client,
+    ):
+        client.run(_warm_up_parts)
+        before = time.process_time() + sum(client.run(time.process_time).values())
+        row = _in_child(_on_cluster, file, cluster.scheduler_address)
+        row["processor seconds"] += time.process_time() + sum(client.run(time.process_time).values()) - before
+        return row | {
+            "MiB between workers": sum(client.run(_received_bytes).values()) / MIB,
+            "largest worker, peak MiB": max(client.run(_peak).values()) // MIB,
+        }
+
+
+class _Watched:
+    """A crew that counts what passes through another."""
+
+    def __init__(self, crew: Crew) -> None:
+        self._crew, self.sizes = crew, crew.sizes
+        self._parts = self._pairs = self._owned = self._rounds = self._part_bytes = self._change_bytes = 0
+
+    def visit(self, visits: Iterator[Visit], shelf: Shelf) -> Outcomes:
+        fallen = None
+        for number, fallen in self._crew.visit(map(self._note, visits), shelf):
+            self._change_bytes += _bytes(fallen)
+            yield number, fallen
+        self._rounds += fallen is not None
+
+    def _note(self, visit: Visit) -> Visit:
+        if visit.state:
+            owned = visit.state.part.owned
+            self._parts, self._pairs, self._owned = (
+                self._parts + 1,
+                self._pairs + len(owned),
+                self._owned + owned.sum(),
+            )
+        self._part_bytes += _bytes(visit.state)
+        self._change_bytes += _bytes(visit.halo)
+        return visit
+
+    def figures(self) -> dict:
+        return {
+            "parts": self._parts,
+            "copies of a pair": float(self._pairs / self._owned),
+            "rounds": self._rounds,
+            "MiB of parts": self._part_bytes / MIB,
+            "MiB of changes": self._change_bytes / MIB,
+        }
+
+
+class _Unlimited(Threads):
+    """Threads and a crew as if each task had a core. It notes the time that this would save."""
+
+    def __init__(self) -> None:
+        super().__init__(1)
+        self.count, self.saved, self._states = _MANY_CORES, 0.0, {}
+
+    def run(self, works: Iterable[Callable]) -> list:
+        results, seconds = [], [0.0]
+        for work in works:
+            start = time.thread_time()
+            results.append(work())
+            seconds.append(time.thread_time() - start)
+        self.saved += sum(seconds) - max(seconds)
+        return results
+
+    def sizes(self, least_bytes: int) -> tuple[int, int]:
+        return _PLENTY, PARTS_PER_THREAD * _MANY_CORES
+
+    def visit(self, visits: Iterator[Visit], shelf: Shelf) -> Outcomes:
+        yield from self.run(partial(self._lower, visit) for visit in visits)
+
+    def _lower(self, visit: Visit) -> tuple:
+        self._states[visit.number], fallen = lower(visit.state or self._states[visit.number], visit.halo)
+        return visit.number, fallen
+
+
+def _whole(arcs: Arcs, threads: int, memory: int) -> tuple[Skylines, dict]:
+    return decompose(arcs, threads=threads, memory=memory), {}
+
+
+def _in_turn(arcs: Arcs) -> tuple[Skylines, dict]:
+    crew = _Watched(ThreadCrew(_BYTES_PER_ARC * len(arcs.sources), 1))
+    return decompose_in_parts(arcs, crew, Threads(1)), crew.figures()
+
+
+def _on_cluster(arcs: Arcs, address: str) -> tuple[Skylines, dict]:
+    with connected(address) as client:
+        crew = _Watched(DaskCrew(client, _BYTES_PER_ARC * len(arcs.sources)))
+        return decompose_in_parts(arcs, crew, Threads(1)), crew.figures()
+
+
+def _all_at_once(arcs: Arcs) -> tuple[Skylines, dict]:
+    cores, start = _Unlimited(), time.thread_time()
+    crew = _Watched(cores)
+    skylines = decompose_in_parts(arcs, crew, cores)
+    return skylines, crew.figures() | {"critical path, seconds": time.thread_time() - start - cores.saved}
+
+
+def _in_child(*arguments: object) -> dict:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as child:
+        return child.submit(_measure, *arguments).result()
+
+
+def _measure(work: Callable[..., tuple[Skylines, dict]], file: Path, *options: object) -> dict:
+    warm_up()
+    _warm_up_parts()
+    with file.open("rb") as saved:
+        arcs = pickle.load(saved)
+    Path("/proc/self/clear_refs").write_text("5")  # lowers the peak to the present size
+    before, start = _peak(), time.process_time()
+    skylines, figures = work(arcs, *options)
+    seconds, peak = time.process_time() - start, _peak()
+    _agree(file, skylines)
+    return {
+        "arcs": len(arcs.sources),
+        **figures,
+        "processor seconds": seconds,
+        "rise, bytes per arc": (peak - before) / len(arcs.sources),
+        "peak MiB": peak // MIB,
     }
 
-    collect, _ = timed(_collect, arc_count, list(peel_levels(arcs, Threads(1), _PLENTY)))
-    scale = _PROJECTED_ARCS / arc_count
-    projection = {"shaped like": name, "GiB per worker": round(scale * full / 2**30)}
-    projection["one thread"] = scale * seconds / 60
-    for workers in _WORKERS:
-        # Level 0 starts at once. The spans wait for the climb, then each takes the first free worker.
-        ends = [max(alone[0], climb), *[climb] * (workers - 1)]
-        for span in balanced_spans(estimates, 1, SPANS_PER_THREAD * workers):
-            ends[ends.index(min(ends))] += _span_seconds(arcs, highest, *span)
-        projection[f"{workers} workers"] = scale * (max(ends) + collect) / 60
-    return memory, levels, projection
+
+def _agree(file: Path, skylines: Skylines) -> None:
+    """Compare with the first skylines that were found for this graph."""
+    digest, first = (
+        "".join(hashlib.sha256(column).hexdigest() for column in skylines),
+        file.with_suffix(".digest"),
+    )
+    if not first.exists():
+        first.write_text(digest)
+    check(digest, first.read_text(), f"{file.stem}'s skylines")
 
 
-def _span_seconds(arcs: Arcs, highest: Int16s, low: int, high: int) -> float:
-    truss = Arcs(arcs.vertex_count, arcs.sources[highest >= low], arcs.targets[highest >= low])
-    return timed(list, peel_levels(truss, Threads(1), _PLENTY, low, high))[0]
+def _warm_up_parts() -> None:
+    ends = np.argwhere(np.ones((9, 9)))
+    decompose_in_parts(simple_arcs(9, *ends.T), ThreadCrew(2**16, 1), Threads(1))
 
 
-def _collect(arc_count: int, levels: list[LevelChange]) -> None:
-    points = PointCollector(arc_count)
-    for level in levels:
-        points.add(level)
-    points.skylines(Threads(1))
+def _bytes(item: object) -> int:
+    return sum(map(_bytes, item)) if isinstance(item, tuple) else getattr(item, "nbytes", 0)
+
+
+def _received_bytes(dask_worker: object) -> int:
+    return sum(transfer["total"] for transfer in dask_worker.transfer_incoming_log)
+
+
+def _peak() -> int:
+    return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])

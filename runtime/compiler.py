@@ -40,3 +40,10 @@ def step(function: Function) -> Function:
     if resolve := getattr(compiled, "get_call_template", None):
         compiled.get_call_template = lambda types, named: resolve(tuple(map(unliteral, types)), named)
     return cast(Function, compiled)
+
+
+def inlined_step(function: Function) -> Function:
+    """A step that is copied into its callers once compiled, which takes far less time than `inlined`."""
+    compiled = step(function)
+    getattr(compiled, "targetoptions", {})["forceinline"] = True
+    return compiled

@@ -68,6 +68,17 @@ def _subtract_row(typing: Any, rows: Any, row: Any, amounts: Any, amount: Any) -
     return types.void(rows, types.int64, amounts, types.int64), generate
 
 
+def _atomic_add(typing: Any, array: Any, index: Any, amount: Any) -> Any:
+    """array[index] += amount, even while other threads do the same."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        added = context.cast(builder, values[2], types.int64, array.dtype)
+        builder.atomic_rmw("add", _address(context, builder, array, *values[:2]), added, "monotonic")
+
+    return types.void(array, types.int64, types.int64), generate
+
+
+atomic_add: Any = intrinsic(_atomic_add)
 prefetch: Any = intrinsic(_prefetch)
 row_under: Any = intrinsic(_row_under)
 subtract_row: Any = intrinsic(_subtract_row)

@@ -32,6 +32,14 @@ def size_in_bytes(value: int | str) -> int:
     return int(count)
 
 
+def size_text(count: int) -> str:
+    """Write a number of bytes for a message, as in '1.5 GiB'."""
+    for unit, size in (("GiB", 2**30), ("MiB", 2**20), ("KiB", 2**10)):
+        if count >= size:
+            return f"{count / size:,.1f} {unit}"
+    return f"{count} bytes"
+
+
 def total_bytes() -> int:
     return int(min([psutil.virtual_memory().total, *(limit for limit, _ in _limits())]))
 

@@ -1,34 +1,32 @@
-"""Cycle levels on a Dask cluster, with the same kernels. Workers get vertex numbers and nothing else.
+"""Parts on a Dask cluster. Workers get numbers of vertices and arcs, and nothing else.
 
-One task finds each arc's highest kc and what each level will cost, while another peels level 0. The other
-levels then go out in spans of about equal cost, a few at a time, and come back in order.
+A part is scattered to one worker, and each visit is a task on the result of its last one. So Dask runs it
+where the part is, and moves or spills parts as it sees fit. It cannot compute scattered data again: when a
+worker dies it cancels the tasks of that worker's parts, and those parts are sent anew.
 """
 
 import time
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
-from importlib import metadata
+from importlib import import_module, metadata
 from operator import getitem
 from typing import Any
 
-import numpy as np
-
-from condtruss.index.arcs import Arcs
-from condtruss.index.decomposition.budget import plan
-from condtruss.index.decomposition.cycle_levels import LevelChange, peel_levels
-from condtruss.index.decomposition.cycles import highest_kc
-from condtruss.runtime.arrays import Int16s, Int32s
+from condtruss.index.parts.lowering import lower
+from condtruss.index.parts.part import Lowered, PartState
+from condtruss.index.parts.rounds import Outcomes, Visit
+from condtruss.index.parts.shelf import Shelf
 from condtruss.runtime.errors import InputError, ServerError, import_extra
 from condtruss.runtime.kernel_cache import source_digest
-from condtruss.runtime.memory import available_bytes
-from condtruss.runtime.threads import Threads
+from condtruss.runtime.memory import available_bytes, size_text
 
 CONNECT_SECONDS = 10
 SECONDS_WITHOUT_WORKERS = 60
-_SENDS = 3
-SPANS_PER_THREAD = 4
+PARTS_PER_THREAD = 4
+_VISITS_PER_THREAD = 2  # under way at once: one runs while the next one's data travels
+_MOST_LOSSES = 3  # of one part, in a row
 _SHARE_OF_WORKER_LIMIT = 0.75  # Dask pauses a worker at 0.8
 
 
@@ -59,54 +57,78 @@ def connected(scheduler: Any) -> Iterator[Any]:
         yield client
 
 
-def spread_levels(client: Any, arcs: Arcs, memory: int | None) -> Iterator[LevelChange]:
-    """The levels of a graph with at least one arc, as `peel_levels` gives them."""
-    first = 0
+class DaskCrew:
+    """Lowers parts within half of each worker's budget. The other half is for the parts that wait there."""
+
+    def __init__(self, client: Any, memory: int | None) -> None:
+        self._client, self._release = client, release()
+        self._states: dict[int, Any] = {}  # by part: the future of its PartState
+        self._losses: Counter[int] = Counter()
+        with _explained():
+            _await_workers(client)
+            _check_releases(client)
+            budgets = client.run(_worker_budget, memory, on_error="ignore").values()
+        if not budgets:
+            raise ServerError("The Dask workers do not answer. See the scheduler's log.")
+        self._budget, self._worker_threads = min(budgets, key=lambda worker: worker[0] / worker[1])
+
+    def sizes(self, least_bytes: int) -> tuple[int, int]:
+        shares = 2 * self._worker_threads
+        if shares * least_bytes > self._budget:
+            raise InputError(
+                f"The densest part of the graph needs about {size_text(2 * least_bytes)} of memory for each "
+                f"thread of a worker, but one has {size_text(self._budget // self._worker_threads)}. Give "
+                "workers more memory or fewer threads, or a larger memory= (--memory on the command line)."
+            )
+        with _explained():
+            return self._budget // shares, PARTS_PER_THREAD * _await_workers(self._client)
+
+    def visit(self, visits: Iterator[Visit], shelf: Shelf) -> Outcomes:
+        running: deque[tuple[int, Any]] = deque()
+        with _explained():
+            for visit in visits:
+                most = _VISITS_PER_THREAD * _await_workers(self._client)
+                running.append((visit.number, self._submit(*visit)))
+                while len(running) >= most:
+                    yield self._outcome(*running.popleft())
+            while running:
+                yield self._outcome(*running.popleft())
+
+    def _submit(self, number: int, state: PartState | None, halo: Lowered) -> Any:
+        """Start a visit. Return the future of what falls, or None if the part or its worker is gone."""
+        client = self._client
+        with suppress(CancelledError, OSError):
+            last = client.scatter([state], hash=False)[0] if state else self._states[number]
+            # The halo's changes are new data, so they must travel with the task whatever their size.
+            with import_module("dask.config").set(
+                {"distributed.admin.large-graph-warning-threshold": "1 TiB"}
+            ):
+                both = client.submit(_lower_on_worker, self._release, last, halo, pure=False)
+            self._states[number], fallen = (client.submit(getitem, both, item, priority=1) for item in (0, 1))
+            return fallen
+        return None
+
+    def _outcome(self, number: int, future: Any) -> tuple[int, Lowered | None]:
+        with suppress(CancelledError, _dask().KilledWorker):
+            if future is not None:
+                fallen = _result(self._client, future)
+                self._losses[number] = 0
+                return number, fallen
+        self._losses[number] += 1
+        if self._losses[number] >= _MOST_LOSSES:
+            raise ServerError(
+                "Dask workers died repeatedly on one part, most likely for want of memory. "
+                "Give them more, or set a lower memory= (--memory on the command line)."
+            )
+        return number, None
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
     try:
-        for _ in range(_SENDS):
-            # Dask reruns a dead worker's tasks, and cancels them only if the graph's last copy went with it.
-            with suppress(CancelledError):
-                for levels in _spans_from(first, client, arcs, memory):
-                    first = levels[-1].kc
-                    yield from levels
-                return
-    except _dask().KilledWorker as error:
-        raise ServerError(
-            "Dask workers died repeatedly on one level, most likely for want of memory. "
-            "Give them more, or set a lower memory= (--memory on the command line)."
-        ) from error
+        yield
     except OSError as error:
         raise ServerError(f"The connection to the Dask cluster failed: {error}") from error
-    raise ServerError(
-        "The Dask cluster kept losing the graph or cancelling its tasks. See the scheduler's log."
-    )
-
-
-def _spans_from(first: int, client: Any, arcs: Arcs, memory: int | None) -> Iterator[list[LevelChange]]:
-    thread_count = _await_workers(client)
-    _check_releases(client)
-    ends = client.scatter([arcs.sources, arcs.targets], broadcast=True, hash=False)
-    common = (release(), memory, int(arcs.vertex_count), *ends)
-    climb = client.submit(_climb, *common, pure=False, priority=1)
-    highest, costs = (client.submit(getitem, climb, part, priority=1) for part in range(2))
-    running = deque([client.submit(_peel_span, *common, None, 0, 0, pure=False)] if first == 0 else [])
-    for low, high in balanced_spans(_result(client, costs), max(first, 1), SPANS_PER_THREAD * thread_count):
-        running.append(client.submit(_peel_span, *common, highest, low, high, pure=False, priority=-low))
-        if len(running) > 2 * thread_count:
-            yield _result(client, running.popleft())
-    while running:
-        yield _result(client, running.popleft())
-
-
-def balanced_spans(costs: list[int], first: int, count: int) -> list[tuple[int, int]]:
-    """The levels from `first` on as about `count` spans (low, high). A costly level has one to itself."""
-    share, spent, spans = sum(costs[first:]) / count, 0, []
-    for kc in range(first, len(costs)):
-        spent += costs[kc]
-        if spent >= share or kc == len(costs) - 1:
-            spans.append((first, kc))
-            first, spent = kc + 1, 0
-    return spans
 
 
 def _await_workers(client: Any) -> int:
@@ -152,37 +174,13 @@ def _require_release(who: str, found: str, wanted: str) -> None:
         raise ServerError(f"{who} has {found}, but the caller has {wanted}. Install the same on both.")
 
 
-def _list_bytes(wanted: str, memory: int | None, arcs: Arcs) -> int:
-    """Check this worker's release, as it may have joined late, and return a task's room for lists."""
-    worker = _dask().get_worker()
-    _require_release(f"The Dask worker at {worker.address}", release(), wanted)
-    if memory is None and (limit := worker.memory_manager.memory_limit):
-        memory = max(1, int(_SHARE_OF_WORKER_LIMIT * min(limit, available_bytes())))
-    return plan(len(arcs.sources), arcs.vertex_count, memory, 1).list_bytes // int(worker.state.nthreads)
+def _worker_budget(memory: int | None, dask_worker: Any) -> tuple[int, int]:
+    """On a worker: its budget and its number of threads."""
+    limit = min(dask_worker.memory_manager.memory_limit or available_bytes(), available_bytes())
+    return memory or int(_SHARE_OF_WORKER_LIMIT * limit), int(dask_worker.state.nthreads)
 
 
-def _climb(
-    wanted: str, memory: int | None, vertex_count: int, sources: Int32s, targets: Int32s
-) -> tuple[Int16s, list[int]]:
-    arcs = Arcs(vertex_count, sources, targets)
-    return highest_kc(arcs, _list_bytes(wanted, memory, arcs))
-
-
-def _peel_span(
-    wanted: str,
-    memory: int | None,
-    vertex_count: int,
-    sources: Int32s,
-    targets: Int32s,
-    highest: Int16s | None,
-    low: int,
-    high: int,
-) -> list[LevelChange]:
-    places = np.arange(len(sources), dtype=np.int32)
-    if highest is not None:
-        places = places[highest >= low]
-    arcs = Arcs(vertex_count, sources[places], targets[places])
-    return [
-        level._replace(gone=places[level.gone], arcs=places[level.arcs], kf=level.kf.copy())
-        for level in peel_levels(arcs, Threads(1), _list_bytes(wanted, memory, arcs), low, high)
-    ]
+def _lower_on_worker(wanted: str, state: PartState, halo: Lowered) -> tuple[PartState, Lowered]:
+    """Check this worker's release, as it may have joined late, and lower the part."""
+    _require_release(f"The Dask worker at {_dask().get_worker().address}", release(), wanted)
+    return lower(state, halo)

@@ -1,18 +1,21 @@
-"""Every arc's skyline. The modules beside this one are its phases:
+"""Skylines: by `peeling` if the graph fits the `budget`, else in `parts`, here or on a `cluster`."""
 
-pairs → triangles → cycles (climb through kc) → flows (at each kc, peel by kf) → points
-
-`cycle_levels` runs the two peels side by side, `cascade` is their kernel, and `budget` shares out memory.
-"""
-
-from collections.abc import Iterable
 from typing import Any
 
 from condtruss.index.arcs import Arcs, Skylines
-from condtruss.index.decomposition.budget import check_memory, plan
-from condtruss.index.decomposition.cluster import connected, spread_levels
-from condtruss.index.decomposition.cycle_levels import LevelChange, peel_levels
-from condtruss.index.decomposition.points import PointCollector
+from condtruss.index.decomposition.budget import (
+    Plan,
+    check_counts,
+    check_fits,
+    check_memory,
+    plan,
+    whole_bytes,
+)
+from condtruss.index.decomposition.cluster import DaskCrew, connected
+from condtruss.index.parts.in_turn import ThreadCrew
+from condtruss.index.parts.rounds import decompose_in_parts
+from condtruss.index.peeling.cycle_levels import peel_levels
+from condtruss.index.peeling.points import PointCollector
 from condtruss.runtime.terminal import progress
 from condtruss.runtime.threads import Threads, thread_count
 
@@ -23,23 +26,31 @@ def decompose(
     """The skylines of a simple graph, in the order of its arcs. The options never change the result.
 
     `memory` is a budget, in bytes or such as "8G", by default what is available. Triangles whose lists would
-    pass it are found on the fly instead. `scheduler` is a Dask address or Client, whose workers then peel the
-    levels, each within that budget.
+    pass it are found on the fly instead, and a graph that would pass it even so is decomposed in parts.
+    `scheduler` is a Dask address or Client, whose workers then hold the parts, each within that budget.
     """
-    arc_count, threads = len(arcs.sources), thread_count(threads)
-    memory = check_memory(memory)
+    size, threads, memory = (
+        (len(arcs.sources), arcs.vertex_count),
+        thread_count(threads),
+        check_memory(memory),
+    )
     if scheduler is not None:
+        check_counts(*size)
         with connected(scheduler) as client, Threads(threads) as local:
-            return _collect(arc_count, spread_levels(client, arcs, memory), local)
-    planned = plan(arc_count, arcs.vertex_count, memory, threads)
-    with Threads(planned.threads) as local:
-        return _collect(arc_count, peel_levels(arcs, local, planned.list_bytes), local)
+            return decompose_in_parts(arcs, DaskCrew(client, memory), local)
+    budget = check_fits(*size, memory)
+    if planned := plan(*size, budget, threads):
+        return _decompose_whole(arcs, planned)
+    crew = ThreadCrew(budget, threads, whole_bytes(*size))
+    with Threads(crew.threads) as local:
+        return decompose_in_parts(arcs, crew, local)
 
 
-def _collect(arc_count: int, levels: Iterable[LevelChange], threads: Threads) -> Skylines:
+def _decompose_whole(arcs: Arcs, planned: Plan) -> Skylines:
+    arc_count = len(arcs.sources)
     points = PointCollector(arc_count)
-    with progress("Skylines", arc_count) as advance:
-        for level in levels if arc_count else ():
+    with Threads(planned.threads) as threads, progress("Skylines", arc_count) as advance:
+        for level in peel_levels(arcs, threads, planned.list_bytes) if arc_count else ():
             points.add(level)
             advance(len(level.gone))
         return points.skylines(threads)

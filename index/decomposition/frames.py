@@ -35,8 +35,9 @@ def skylines(
             names it by one of them.
         threads: How many threads to use. By default, one for each core.
         scheduler: The address of a Dask scheduler, or a `distributed.Client`, to compute on its workers.
-        memory: The memory budget, in bytes or as a size such as "8G". By default, what is available. With a
-            scheduler, it is each worker's budget.
+        memory: The memory budget, in bytes or as a size such as "8G". By default, what is available. A graph
+            that does not fit is computed in parts, which wait on disk. With a scheduler, it is each worker's
+            budget.
 
     Returns:
         A row of `source`, `target`, `kc` and `kf` for each skyline point. An arc's rows are adjacent, by

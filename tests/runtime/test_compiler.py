@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-COMPILING = {"kernel", "uncounted_kernel", "inlined", "step"}
+COMPILING = {"kernel", "uncounted_kernel", "inlined", "step", "inlined_step"}
 SOURCES = {
     "__init__": "",
     "constants": "FACTOR = 2",

@@ -1,6 +1,8 @@
 import os
 import socket
 import sys
+from collections import Counter
+from concurrent.futures import CancelledError
 
 import numpy as np
 import psutil
@@ -10,7 +12,8 @@ import condtruss
 from benchmarks import datasets
 from condtruss.index.decomposition import cluster
 from condtruss.index.decomposition.decompose import decompose
-from condtruss.index.decomposition.points import PointCollector
+from condtruss.index.parts.ledger import Ledger
+from condtruss.index.parts.rounds import Visit
 from condtruss.runtime.errors import CondTrussError, InputError, ServerError
 from tests import graphs, naive
 from tests.databases import skylines_of
@@ -20,6 +23,7 @@ distributed = pytest.importorskip("distributed")
 MANY_LEVELS = graphs.clustered(1, 40, 12) | {
     arc for size in range(3, 14) for arc in graphs.clique(range(100 * size, 101 * size))
 }
+ENTANGLED = MANY_LEVELS | graphs.clustered(2, 40, 40)
 
 
 def start(workers):
@@ -38,21 +42,21 @@ def client():
         yield client
 
 
+@pytest.fixture
+def visits(monkeypatch):
+    made, submit = [], cluster.DaskCrew._submit
+
+    def noting(crew, *visit):
+        made.append(Visit(*visit))
+        return submit(crew, *visit)
+
+    monkeypatch.setattr(cluster.DaskCrew, "_submit", noting)
+    return made
+
+
 def found(pairs, **options):
     arcs = graphs.as_arcs(pairs)
     return graphs.skylines_by_arc(arcs, decompose(arcs, **options))
-
-
-@pytest.mark.parametrize(
-    ("costs", "first", "count", "spans"),
-    [
-        ([9], 1, 4, []),
-        ([99, 50, 20, 10, 10, 5, 5], 1, 4, [(1, 1), (2, 3), (4, 6)]),
-        ([1, 1, 1, 1, 1], 3, 8, [(3, 3), (4, 4)]),
-    ],
-)
-def test_spans_cover_the_levels_at_about_equal_cost(costs, first, count, spans):
-    assert cluster.balanced_spans(costs, first, count) == spans
 
 
 def test_an_unreachable_scheduler(monkeypatch):
@@ -87,29 +91,50 @@ def test_workers_follow_the_definition(client, pairs):
 @pytest.mark.parametrize("name", ["Email", "EAT"])
 def test_real_graphs_by_address(client, data, name):
     edges = condtruss.read_edges(data / datasets.FILES[name])
-    points = condtruss.skylines(edges, scheduler=client.scheduler.address)
+    points = condtruss.skylines(edges, scheduler=client.scheduler.address, memory=50 * len(edges))
     assert datasets.skylines_digest(points) == datasets.expected(data, name)["skyline_digest"]
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("killed", [1, 2])
-def test_workers_killed_midway(monkeypatch, killed):
-    """With both gone the graph is lost too, and is sent again to a new worker."""
-    add = PointCollector.add
+def test_only_changes_travel_after_the_first_round(client, visits):
+    assert found(ENTANGLED, scheduler=client) == naive.skylines(ENTANGLED)
+    assert set(Counter(visit.number for visit in visits if visit.state).values()) == {1}
+    assert any(not visit.state for visit in visits)
 
-    def kill_and_add(points, level):
-        while victims:
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("killed", "after"), [(1, 8), (2, 1)])
+def test_workers_killed_midway(monkeypatch, visits, killed, after):
+    """The parts of a dead worker are sent again, and no others."""
+    record = Ledger.record
+
+    def record_and_kill(ledger, fallen):
+        record(ledger, fallen)
+        while victims and ledger.time >= after:
             psutil.Process(victims.pop()).kill()
-        workers.scale(3)  # a nanny does not always manage to restart its worker
-        add(points, level)
+        if not victims:
+            workers.scale(3)  # a nanny does not always manage to restart its worker
 
-    monkeypatch.setattr(PointCollector, "add", kill_and_add)
+    monkeypatch.setattr(Ledger, "record", record_and_kill)
     with start(2) as workers, distributed.Client(workers, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=120)
         victims = list(client.run(os.getpid).values())[:killed]
         assert len(victims) == killed
-        assert found(MANY_LEVELS, scheduler=client) == naive.skylines(MANY_LEVELS)
+        assert found(ENTANGLED, scheduler=client) == naive.skylines(ENTANGLED)
     assert not victims
+    sent = Counter(visit.number for visit in visits if visit.state).values()
+    assert max(sent) > 1
+    assert killed == 2 or min(sent) == 1
+
+
+@pytest.mark.slow
+def test_a_part_that_is_lost_every_time_ends_the_build(client, monkeypatch):
+    def lose(client, future):
+        raise CancelledError
+
+    monkeypatch.setattr(cluster, "_result", lose)
+    with pytest.raises(ServerError, match="died repeatedly on one part"):
+        found(MANY_LEVELS, scheduler=client)
 
 
 @pytest.mark.slow

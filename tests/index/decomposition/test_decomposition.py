@@ -8,10 +8,11 @@ from hypothesis import strategies as st
 import condtruss
 from benchmarks import datasets
 from condtruss.index.arcs import Arcs
-from condtruss.index.decomposition import budget, cascade, cycles, triangles
-from condtruss.index.decomposition.cycle_levels import peel_levels
+from condtruss.index.decomposition import budget
 from condtruss.index.decomposition.decompose import decompose
-from condtruss.index.decomposition.pairs import pair_up
+from condtruss.index.peeling import cascade, cycles, triangles
+from condtruss.index.peeling.cycle_levels import peel_levels
+from condtruss.index.peeling.pairs import pair_up
 from condtruss.runtime.threads import Threads
 from tests import graphs, naive
 

@@ -9,11 +9,11 @@ import weakref
 import numpy as np
 
 from condtruss.index.arcs import Arcs
-from condtruss.index.decomposition.cascade import doom, peel_to, start_peel
-from condtruss.index.decomposition.pairs import Pairs, pair_up, without_doomed
-from condtruss.index.decomposition.support_tables import Supports, doomed_mark
-from condtruss.index.decomposition.triangles import Listing, list_triangles
-from condtruss.runtime.arrays import Int16s, Int32s, UInt32s
+from condtruss.index.peeling.cascade import doom, peel_to, start_peel
+from condtruss.index.peeling.pairs import Pairs, pair_up, without_doomed
+from condtruss.index.peeling.support_tables import Supports, doomed_mark
+from condtruss.index.peeling.triangles import Listing, list_triangles
+from condtruss.runtime.arrays import Int32s, UInt32s
 from condtruss.runtime.compiler import kernel
 from condtruss.runtime.intrinsics import at, row_under
 from condtruss.runtime.threads import Threads
@@ -72,16 +72,6 @@ class CyclePeel:
         self._lists.append((weakref.ref(self.listing.triangles.corners), self.listing.corner_bytes))
         self.live = np.arange(len(pairs.highs), dtype=np.uint32)
         self._listed_work = self.work()
-
-
-def highest_kc(arcs: Arcs, list_bytes: int) -> tuple[Int16s, list[int]]:
-    """Each arc's highest kc, and the estimated work of each cycle level."""
-    cycles = CyclePeel(arcs, Threads(1), list_bytes)
-    highest, works = np.empty(len(arcs.sources), np.int16), []
-    while len(cycles.live):
-        works.append(cycles.work())
-        highest[cycles.rise_to(len(works))] = len(works) - 1
-    return highest, works
 
 
 @kernel

@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from condtruss.index.decomposition.pairs import ABSENT, Pairs
-from condtruss.index.decomposition.support_tables import GAINS, IN, OUT, Supports, doomed_mark, empty_supports
+from condtruss.index.peeling.pairs import ABSENT, Pairs
+from condtruss.index.peeling.support_tables import GAINS, IN, OUT, Supports, doomed_mark, empty_supports
 from condtruss.runtime.arrays import Bytes, Int64s, UInt32s
 from condtruss.runtime.compiler import kernel
 from condtruss.runtime.intrinsics import at, prefetch

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from condtruss.index.arcs import Arcs
-from condtruss.index.decomposition.cycles import CyclePeel
-from condtruss.index.decomposition.flows import HIGHEST_LEVEL, Settled, nothing_settled, peel_flows
-from condtruss.index.decomposition.pairs import Pairs
-from condtruss.index.decomposition.triangles import Listing
+from condtruss.index.peeling.cycles import CyclePeel
+from condtruss.index.peeling.flows import HIGHEST_LEVEL, Settled, nothing_settled, peel_flows
+from condtruss.index.peeling.pairs import Pairs
+from condtruss.index.peeling.triangles import Listing
 from condtruss.runtime.arrays import Int16s, Int32s, UInt32s
 from condtruss.runtime.threads import Threads
 
@@ -25,13 +25,10 @@ class LevelChange(NamedTuple):
     kf: Int16s  # the highest kf of `arcs`
 
 
-def peel_levels(
-    arcs: Arcs, threads: Threads, list_bytes: int, first: int = 0, last: int = HIGHEST_LEVEL
-) -> Iterator[LevelChange]:
-    """Peel the cycle levels from first to last, and yield what each changes, in order.
+def peel_levels(arcs: Arcs, threads: Threads, list_bytes: int) -> Iterator[LevelChange]:
+    """Peel the cycle levels of a graph with at least one arc, and yield what each changes, in order.
 
-    Levels that change nothing may be left out. The last item only names the arcs that go no further. The arcs
-    must be a (first, 0)-truss, and not empty.
+    Levels that change nothing may be left out. The last item only names the arcs that go no further.
     """
     learned: deque[Int16s] = deque()
 
@@ -43,13 +40,13 @@ def peel_levels(
         return LevelChange(kc, gone, found.arcs, found.kf)
 
     def climb() -> Iterator[Callable[[], LevelChange]]:
-        cycles, kc, gone = CyclePeel(arcs, threads, list_bytes), first, np.empty(0, np.int32)
+        cycles, kc, gone = CyclePeel(arcs, threads, list_bytes), 0, np.empty(0, np.int32)
         settled = nothing_settled(len(arcs.sources), cycles.listing.triangles)
-        while len(cycles.live) and kc <= last:
+        while len(cycles.live) and kc <= HIGHEST_LEVEL:
             yield partial(peel, kc, gone, settled, cycles.pairs, cycles.snapshot(), cycles.live.copy())
             while learned:
                 settled = settled._replace(by_kf=np.maximum(settled.by_kf, learned.popleft()))
-            kc = min(max(kc, int(settled.by_kf[0])), last) + 1
+            kc = min(max(kc, int(settled.by_kf[0])), HIGHEST_LEVEL) + 1
             gone = cycles.rise_to(kc)
         yield partial(LevelChange, kc, gone, np.empty(0, np.int32), np.empty(0, np.int16))
 

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from condtruss.index.decomposition.cascade import Peel, peel_to, start_peel
-from condtruss.index.decomposition.components import by_component
-from condtruss.index.decomposition.pairs import Pairs
-from condtruss.index.decomposition.triangles import Listing, Triangles
+from condtruss.index.peeling.cascade import Peel, peel_to, start_peel
+from condtruss.index.peeling.components import by_component
+from condtruss.index.peeling.pairs import Pairs
+from condtruss.index.peeling.triangles import Listing, Triangles
 from condtruss.runtime.arrays import Int16s, Int32s, UInt32s
 from condtruss.runtime.compiler import kernel
 from condtruss.runtime.intrinsics import at, prefetch

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from condtruss.index.arcs import Skylines
-from condtruss.index.decomposition.cycle_levels import LevelChange
+from condtruss.index.peeling.cycle_levels import LevelChange
 from condtruss.runtime.arrays import Int16s, Int32s, Int64s
 from condtruss.runtime.compiler import kernel
 from condtruss.runtime.intrinsics import at, prefetch

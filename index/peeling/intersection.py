@@ -5,7 +5,7 @@ Needs: rows in ascending order. Idea: merge two rows of like length, but search 
 
 import numpy as np
 
-from condtruss.index.decomposition.triangles import UNLISTED
+from condtruss.index.peeling.triangles import UNLISTED
 from condtruss.runtime.arrays import Bytes, Int64s, UInt32s
 from condtruss.runtime.compiler import kernel
 from condtruss.runtime.intrinsics import at

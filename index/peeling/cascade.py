@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from condtruss.index.decomposition.intersection import intersect
-from condtruss.index.decomposition.support_tables import IN, LOSSES, OUT, Supports, doomed_mark
-from condtruss.index.decomposition.triangles import UNLISTED, Listing, Triangles
+from condtruss.index.peeling.intersection import intersect
+from condtruss.index.peeling.support_tables import IN, LOSSES, OUT, Supports, doomed_mark
+from condtruss.index.peeling.triangles import UNLISTED, Listing, Triangles
 from condtruss.runtime.arrays import Bytes, Int64s, UInt32s
 from condtruss.runtime.compiler import inlined, kernel
 from condtruss.runtime.intrinsics import at, prefetch, row_under, subtract_row

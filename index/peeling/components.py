@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from condtruss.index.decomposition.pairs import Pairs
+from condtruss.index.peeling.pairs import Pairs
 from condtruss.runtime.arrays import UInt32s
 from condtruss.runtime.compiler import inlined, kernel
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from condtruss.index.arcs import Arcs
-from condtruss.index.decomposition.support_tables import Supports, doomed_mark
+from condtruss.index.peeling.support_tables import Supports, doomed_mark
 from condtruss.runtime.arrays import Int32s, UInt32s
 from condtruss.runtime.compiler import kernel
 from condtruss.runtime.intrinsics import at
