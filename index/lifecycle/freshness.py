@@ -11,10 +11,9 @@ from condtruss.database.raw.catalog import RawGraph
 from condtruss.database.raw.export import Relationships, read_relationships
 from condtruss.database.raw.lookup import Key, raw_counts
 from condtruss.index.arcs import Arcs
-from condtruss.index.decomposition.budget import check_fits
+from condtruss.index.decomposition.budget import check_fits, whole_bytes
 from condtruss.index.decomposition.frames import simple_arcs
 from condtruss.index.summary.hashing import as_property, hash_rows
-from condtruss.runtime.errors import InputError
 
 _MOST_READINGS = 3
 _ARCS_AT_ONCE = 1 << 16  # keeps the hashes in the processor's cache
@@ -39,11 +38,8 @@ class Reading(NamedTuple):
 
 
 def fits_in_memory(arcs: int, memory: int | None = None) -> bool:
-    try:
-        check_fits(arcs, 0, memory)
-    except InputError:
-        return False
-    return True
+    """Whether so many arcs fit the budget as a whole. Those through a hub are too dense to cut into parts."""
+    return whole_bytes(arcs, 0) <= check_fits(0, 0, memory)
 
 
 def read_settled(
