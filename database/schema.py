@@ -39,10 +39,11 @@ _RULES = [
 ]
 
 
-def check_format(stored: object, what: str) -> None:
-    if not isinstance(stored, int) or stored > FORMAT:
+def check_format(stored: object, what: str, newest: int = FIRST_FORMAT) -> None:
+    """Refuse what a later release has stored. Only graphs and journals have more than one format so far."""
+    if not isinstance(stored, int) or stored > newest:
         raise CondTrussError(
-            f"{what} is stored in format {stored}, newer than the format {FORMAT} "
+            f"{what} is stored in format {stored}, newer than the format {newest} "
             "that this condtruss knows: upgrade condtruss."
         )
 

@@ -107,5 +107,5 @@ def sole_writer(connection: Connection, graph: str) -> Iterator[Writer]:
         [row] = connection.write(
             _CYPHER["claim"], graph=graph, owner=owner, format=FIRST_FORMAT, known=FORMAT
         )
-        check_format(row["journal"]["format"], f"Unfinished work on the graph {graph!r}")
+        check_format(row["journal"]["format"], f"Unfinished work on the graph {graph!r}", FORMAT)
         yield Writer(connection, graph, owner, row["journal"])

@@ -43,7 +43,7 @@ class RawGraph:
     @classmethod
     def from_properties(cls, stored: Mapping[str, Any], connection: Connection | None = None) -> "RawGraph":
         """Without the connection, the graph's pattern cannot be used."""
-        check_format(stored.get("format"), f"The graph {stored['name']!r}")
+        check_format(stored.get("format"), f"The graph {stored['name']!r}", FORMAT)
         known: dict[str, Any] = {
             field.name: tuple(value) if isinstance(value := stored[field.name], list) else value
             for field in dataclasses.fields(cls)

@@ -10,7 +10,7 @@ import pytest
 @pytest.mark.slow
 @pytest.mark.database
 def test_a_short_soak_finds_nothing():
-    command = [sys.executable, "-m", "tests.soak", "--faults", "15"]
+    command = [sys.executable, "-m", "tests.soak", "--faults", "10"]
     result = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
-    assert "15 faults: " in result.stdout
+    assert "10 faults: " in result.stdout

@@ -55,4 +55,4 @@ def test_the_graphs_of_format_2_still_work(db):
         graph = db.graph(name)
         assert skylines_of(graph) == naive.skylines(arcs)
         assert graph.refresh().method == "unchanged"
-        assert len(rows(db, graph.cypher("subgraph", "a", 0, 0))) == len(arcs)
+        assert len({(a, b) for a, _, b in rows(db, graph.cypher("subgraph", "a", 0, 0))}) == len(arcs)

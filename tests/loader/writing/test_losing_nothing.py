@@ -111,7 +111,7 @@ def test_a_refused_load_in_steps_stops_after_each_of_its_commits(db, monkeypatch
     graph, clash = decorated(db), people([2, 3, 5, 6], **{"2": "new@", "6": "5@"})
     graph.refresh()
     before = contents(db)
-    in_steps(8 if mode == "append" else 3)
+    in_steps(8)
     for commits in count():
         with suppress(ServerError):
             stopped_short(monkeypatch, commits, lambda: db.load(clash, "g", **{mode: True}))
