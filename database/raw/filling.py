@@ -16,7 +16,6 @@ from condtruss.database.statements import quoted
 
 if TYPE_CHECKING:
     from condtruss.database.raw.catalog import RawGraph
-    from condtruss.database.raw.patterns import Pattern
 
 _VALUE = r"\$?\w+(?:\.\w+|\[\w+\])*"
 _BREAK = "\0"  # a line break of ours, as opposed to one inside a text of the user's
@@ -39,7 +38,7 @@ def fill(graph: "RawGraph", statement: str, more: Mapping[str, str]) -> str:
 
     def expanded(form: re.Match[str]) -> str:
         if form["near"]:
-            clause = _arcs(graph, form["near"], form["via"], form["far"], into=bool(form["into"]))
+            clause = _arcs(graph, statement, form["near"], form["via"], form["far"], into=bool(form["into"]))
             return (form["indent"] or "") + clause.replace(_BREAK, "\n" + (form["indent"] or "  "))
         if form["node"] and len(set(graph.keys)) == 1:
             return f"({form['node']}:{names['label']} {{{names['key']}: {form['value']}}})"
@@ -75,49 +74,20 @@ def _key(graph: "RawGraph", node: str, test: str) -> str:
     )
 
 
-def _arcs(graph: "RawGraph", near: str, via: str, far: str, *, into: bool) -> str:
+def _arcs(graph: "RawGraph", statement: str, near: str, via: str, far: str, *, into: bool) -> str:
     if not (pattern := graph.pattern):
         tail, head = ("-", "-") if graph.undirected else ("<-", "-") if into else ("-", "->")
         return f"MATCH ({near}){tail}[{via}:{_any_of(graph.types)}]{head}({far}:{_any_of(graph.labels)})"
-    roles = [("source", "target"), ("target", "source")]
-    roles = roles if graph.undirected else [roles[into]]
-
-    def subquery(start: str, end: str, path: str) -> str:
-        lines = [
-            line for role in roles for line in ("UNION", *_matches(graph, pattern, start, *role, end, path))
-        ]
-        return _call(start, lines[1:])
-
-    if not pattern.has_variable(near):
-        return subquery(near, far, via)
-    # A variable that a subquery takes in would bind the user's own of that name.
-    results = f"truss_far AS {far}" + (f", truss_via AS {via}" if via else "")
-    inner = subquery("truss_near", "truss_far", via and "truss_via")
-    return _call(near, [f"WITH {near} AS truss_near", inner, f"RETURN {results}"])
-
-
-def _call(variable: str, lines: list[str]) -> str:
-    return _BREAK.join(
-        [f"CALL ({variable}) {{", *(f"  {line.replace(_BREAK, _BREAK + '  ')}" for line in lines), "}"]
-    )
-
-
-def _matches(
-    graph: "RawGraph", pattern: "Pattern", near: str, start: str, end: str, far: str, via: str
-) -> list[str]:
-    text, paths = pattern.cleared(with_paths=bool(via) or pattern.may_follow_saved_answers)
-    tests = [f"{end}:{_any_of(graph.labels)}"]
-    if pattern.may_follow_saved_answers:
-        tests += [f"none(truss_step IN nodes({path}) WHERE truss_step:TrussAnswer)" for path in paths]
-    results = f"DISTINCT {end} AS {far}"
-    if via:
-        results = f"{end} AS {far}, {paths[0] if len(paths) == 1 else '[' + ', '.join(paths) + ']'} AS {via}"
-    return [
-        f"WITH {near} AS {start}",
-        f"MATCH {text}",
-        f"WITH * WHERE {' AND '.join(tests)}",
-        f"RETURN {results}",
-    ]
+    text, paths = pattern.cleared(with_paths=bool(via) or pattern.may_follow_saved_answers, within=statement)
+    not_saved = [f"none(truss_step IN nodes({path}) WHERE truss_step:TrussAnswer)" for path in paths]
+    roles, lines = [("source", "target"), ("target", "source")], []
+    for start, end in roles if graph.undirected else [roles[into]]:
+        tests = [f"{end}:{_any_of(graph.labels)}", *(not_saved if pattern.may_follow_saved_answers else [])]
+        behind = f"[{', '.join(paths)}]" if len(paths) > 1 else "".join(paths)
+        results = f"{end} AS {far}, {behind} AS {via}" if via else f"DISTINCT {end} AS {far}"
+        lines += ["UNION", f"WITH {near} AS {start}", f"MATCH {text}"]
+        lines += [f"WITH * WHERE {' AND '.join(tests)}", f"RETURN {results}"]
+    return _BREAK.join([f"CALL ({near}) {{", *(f"  {line}" for line in lines[1:]), "}"])
 
 
 def _counts(graph: "RawGraph") -> str:

@@ -20,6 +20,10 @@ _QUOTED_OR_COMMENT = re.compile(r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|`[^`]*`|
 _NAME = r"`[^`]*`|\w+"
 _PARAMETER = re.compile(rf"\$({_NAME})")
 _RELATIONSHIP = re.compile(r"-\s*\[([^\]{]*?)(?:\bWHERE\b|[\]{])", re.I)
+_DECLARED = re.compile(
+    rf"[(\[]\s*({_NAME})\s*(?=[:)\]{{*]|WHERE\b)|(?:^|,|\bMATCH)\s*({_NAME})\s*=|\bAS\s+({_NAME})", re.I
+)
+_NOT_RENAMED = ("source", "target", "true", "false", "null")
 # A plan does not show these where they are inside an expression.
 _CALL_OR_LOAD = re.compile(
     rf"(?<![\w.:$])(?:CALL\b\s*(?!(?:IN|AND|OR|XOR|WHERE)\b)(?:{_NAME})\s*[.(]|LOAD\s+CSV\b)", re.I
@@ -63,15 +67,16 @@ class Pattern:
         is_bare = re.search(r"-\s*-", _masked(self.text))
         return bool(is_bare) or any(not types or "INCLUDES" in types for types in self._types_by_relationship)
 
-    def has_variable(self, name: str) -> bool:
-        return bool(re.search(rf"\b{name}\b", self.text))
+    def cleared(self, *, with_paths: bool, within: str = "") -> tuple[str, list[str]]:
+        """The text to follow MATCH, with the parameters' values in it, and the variables of its paths.
 
-    def cleared(self, *, with_paths: bool) -> tuple[str, list[str]]:
-        """The text to follow MATCH, with the parameters' values in it, and the variables of its paths."""
+        Its own variables differ from every word of the statement that it goes `within`.
+        """
         text = self._bound()
         if text not in _CLEARED:
             self._check(text)
             _CLEARED.add(text)
+        text = _renamed(text, {*re.findall(r"\w+", within)})
         return _with_paths(text) if with_paths else (text, [])
 
     @cached_property
@@ -171,6 +176,33 @@ def _masked(text: str) -> str:
         return found[0][0] + "_" * (len(found[0]) - 2) + found[0][-1]
 
     return _QUOTED_OR_COMMENT.sub(blank, text)
+
+
+def _renamed(text: str, taken: set[str]) -> str:
+    """The pattern with underscores after those of its variables that are taken, apart from its two ends."""
+    masked = _masked(text)
+    places = (found.span(found.lastindex or 0) for found in _DECLARED.finditer(masked))
+    declared = {text[start:end].strip("`") for start, end in places}
+    clashing = {name for name in declared & taken if name.isidentifier() and name.lower() not in _NOT_RENAMED}
+    words, brackets, edits = taken | {*re.findall(r"\w+", text)}, [""], []
+    for token in re.finditer(rf"[(\[{{]|[)\]}}]|['\"]_*['\"]|{_NAME}", masked):
+        before, after = masked[: token.start()].rstrip(), masked[token.end() :].lstrip()
+        if token[0] in "([{":
+            brackets.append(token[0])
+        elif token[0] in ")]}":
+            brackets.pop()
+        elif (name := text[slice(*token.span())].strip("`")) in clashing:
+            in_braces = brackets[-1] == "{"
+            is_map_key = in_braces and before.endswith(("{", ",")) and after.startswith(":")
+            is_label = not in_braces and re.search(rf":\s*!?(?:(?:{_NAME})\s*[|&]\s*!?)*$", before)
+            is_property = before.endswith(".") and not before.endswith("..")
+            if not (is_map_key or is_label or is_property or after.startswith("(")):
+                while name in words:
+                    name += "_"
+                edits.append((token, name))
+    for token, name in reversed(edits):
+        text = text[: token.start()] + name + text[token.end() :]
+    return text
 
 
 def _with_paths(text: str) -> tuple[str, list[str]]:

@@ -274,3 +274,15 @@ def test_the_options_on_the_command_line(db, command):
     assert "time window" in command("status", "pay").stdout
     with pytest.raises(InputError, match="defined otherwise"):
         db.attach("pay", **options)
+
+
+def test_a_patterns_variables_may_be_named_like_ours(db):
+    models.pay(db, [(u, v, 500, None) for u, v in clique("abc")] + [("c", "d", 5, None)])
+    rows(db, "MATCH (n:Tx) SET n:key, n.key = n.amount")
+    pattern = """ball = (source)-[r:SENT]->(key:Tx&key {key: 500})-[`b`:TO]->(target)
+                 WHERE key.key = size(keys(key)) * 250 AND length(ball) = 2 AND type(b) <> 'b'
+                   AND EXISTS { (key)<--(near {iban: source.iban}) WHERE near = startNode(r) }"""
+    graph = db.attach("g", pattern=pattern, **ACCOUNTS)
+    assert graph.build().arcs == 6
+    assert len(rows(db, graph.cypher("community_subgraph", "a"))) == 6
+    assert sorted(graph.related("a")["vertex"]) == list("abc")
