@@ -2,16 +2,18 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import neo4j
 
 from condtruss.database.writer import Writer
 from condtruss.runtime.errors import TooLargeError
 from condtruss.runtime.terminal import progress
+
+Item = TypeVar("Item")
 
 BATCH_ROWS = 10_000
 WHOLE_ROWS = 1_000_000  # the most that a change tries in one transaction, which others' memory must bear
@@ -66,6 +68,17 @@ def in_pages(page: Callable[[int, int], int], most: int) -> None:
         return found == count
 
     in_steps(step, most)
+
+
+def in_slices(items: Sequence[Item], work: Callable[[Sequence[Item]], object], most: int) -> None:
+    """Do the work on all the items in order, at most so many at a time."""
+
+    def page(first: int, count: int) -> int:
+        if some := items[first : first + count]:
+            work(some)
+        return len(some)
+
+    in_pages(page, most)
 
 
 def run_rows(transaction: neo4j.Transaction, *steps: Rows) -> None:

@@ -1,12 +1,12 @@
 """Adding and removing a raw graph's relationships."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import neo4j
 import pandas as pd
 
-from condtruss.database.batches import BATCH_ROWS, in_pages
+from condtruss.database.batches import BATCH_ROWS, in_slices
 from condtruss.database.connection import Connection
 from condtruss.database.raw.catalog import RawGraph
 from condtruss.database.raw.lookup import Key, Read, keys_as_stored, stored_keys
@@ -95,17 +95,11 @@ def are_stored(read: Read, graph: RawGraph, pairs: list[tuple[Key, Key]]) -> lis
     """For each pair, whether the raw graph has that arc now."""
     found: set[int] = set()
 
-    def page(first: int, count: int) -> int:
-        if some := pairs[first : first + count]:
-            found.update(
-                first + row
-                for row in read(graph.fill(_CYPHER["match_ends"] + _CYPHER["stored"]), **_ends(some))[0][
-                    "rows"
-                ]
-            )
-        return len(some)
+    def look_up(rows: Sequence[int]) -> None:
+        statement = graph.fill(_CYPHER["match_ends"] + _CYPHER["stored"])
+        found.update(rows[at] for at in read(statement, **_ends([pairs[row] for row in rows]))[0]["rows"])
 
-    in_pages(page, BATCH_ROWS)
+    in_slices(range(len(pairs)), look_up, BATCH_ROWS)
     return [row in found for row in range(len(pairs))]
 
 

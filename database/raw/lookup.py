@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 import neo4j
 
-from condtruss.database.batches import in_pages
+from condtruss.database.batches import in_slices
 from condtruss.database.raw.catalog import RawGraph
 from condtruss.database.raw.ids import integer_id
 from condtruss.database.statements import statements_of
@@ -34,12 +34,10 @@ def stored_keys(read: Read, graph: RawGraph, vertices: Sequence[Key]) -> list[Ke
     """The keys of the nodes that the vertices name."""
     statement, keys = graph.fill(_CYPHER["present"]), []
 
-    def page(first: int, count: int) -> int:
-        if some := vertices[first : first + count]:
-            keys.extend(read(statement, keys=spellings(some))[0]["keys"])
-        return len(some)
+    def look_up(some: Sequence[Key]) -> None:
+        keys.extend(read(statement, keys=spellings(some))[0]["keys"])
 
-    in_pages(page, _KEYS_PER_LOOKUP)
+    in_slices(vertices, look_up, _KEYS_PER_LOOKUP)
     return keys
 
 

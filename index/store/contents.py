@@ -1,11 +1,12 @@
 """A stored index back in memory: its keys, arcs and skylines."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import neo4j
 import numpy as np
 
-from condtruss.database.batches import in_pages
+from condtruss.database.batches import in_pages, in_slices
 from condtruss.database.raw.lookup import Key, Read
 from condtruss.database.statements import statements_of
 from condtruss.index.arcs import Arcs, Skylines
@@ -48,13 +49,11 @@ def read_keys(read: Read, index: IndexRecord, numbers: list[int]) -> list[tuple[
     """Those of the numbers that name a vertex, each with its key."""
     found: list[tuple[int, Key]] = []
 
-    def fetch(first: int, count: int) -> int:
-        if some := numbers[first : first + count]:
-            [row] = read(_CYPHER["keys"], build=index.build, revision=index.revision, numbers=some)
-            found.extend(zip(*row, strict=True))
-        return len(some)
+    def fetch(some: Sequence[int]) -> None:
+        [row] = read(_CYPHER["keys"], build=index.build, revision=index.revision, numbers=some)
+        found.extend(zip(*row, strict=True))
 
-    in_pages(fetch, _KEYS_PER_STATEMENT)
+    in_slices(numbers, fetch, _KEYS_PER_STATEMENT)
     return found
 
 
