@@ -1,7 +1,7 @@
 # Every target sets up what it needs in .venv. Choose another interpreter with `make PYTHON=python3.13 ...`.
 PYTHON ?= python3
 BIN := .venv/bin
-PACKAGE_FOLDERS := client database index loader queries runtime
+PACKAGE_FOLDERS := client database index loader plugin queries runtime
 
 # A strict editable install links each file, so it is redone when the list of files or the pins change.
 INSTALL_KEY := $(firstword $(shell { pwd; cat pyproject.toml constraints.txt; \

@@ -24,10 +24,10 @@ from condtruss.index.decomposition import budget
 from condtruss.index.decomposition.cluster import PARTS_PER_THREAD, DaskCrew, connected
 from condtruss.index.decomposition.decompose import decompose
 from condtruss.index.decomposition.frames import simple_arcs
-from condtruss.index.parts.in_turn import ThreadCrew
-from condtruss.index.parts.lowering import lower
-from condtruss.index.parts.rounds import Crew, Outcomes, Visit, decompose_in_parts
-from condtruss.index.parts.shelf import Shelf
+from condtruss.index.partitioned.lowering import lower
+from condtruss.index.partitioned.out_of_core import ThreadCrew
+from condtruss.index.partitioned.rounds import Crew, Outcomes, Visit, decompose_in_parts
+from condtruss.index.partitioned.spill_files import Shelf
 from condtruss.runtime.threads import Threads
 
 _PLENTY = 2**40

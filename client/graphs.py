@@ -18,7 +18,7 @@ from condtruss.database.survey.advice import warn_if_hollow
 from condtruss.graph import Graph
 from condtruss.index.lifecycle.recovery import maintaining
 from condtruss.index.store.cache import Cache
-from condtruss.index.store.record import describe
+from condtruss.index.store.metadata import describe
 from condtruss.loader.content.read_options import ReadOptions
 from condtruss.preparation import prepare_in_background
 from condtruss.runtime.errors import InputError

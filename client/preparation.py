@@ -59,7 +59,7 @@ def _compile_kernels() -> None:
     from condtruss.index.decomposition.frames import simple_arcs
     from condtruss.index.summary.tables import lay_out
     from condtruss.queries.search.adjacency import adjacency_of
-    from condtruss.queries.search.shrinking import search_global, search_local
+    from condtruss.queries.search.global_local import search_global, search_local
 
     edges = _edges()
     arcs = simple_arcs(_GROUPS * _GROUP_SIZE, edges["source"].to_numpy(), edges["target"].to_numpy())

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from condtruss.database.connection import Connection
 from condtruss.database.raw.lookup import raw_counts
 from condtruss.index.lifecycle.report import index_counts
-from condtruss.index.store.record import describe, is_stale, remember_stale
+from condtruss.index.store.metadata import describe, is_stale, remember_stale
 
 _PATTERN_CAVEAT = (
     "Counts cannot see a changed property or a moving time window. "
@@ -67,7 +67,7 @@ def status_of(connection: Connection, name: str, *, verify: bool) -> Status:
     nodes, relationships, *_ = raw_counts(connection.read, graph)
     stale = index is None or is_stale(connection.read, graph, index)
     if verify and index and not stale:
-        from condtruss.index.lifecycle.freshness import read_settled
+        from condtruss.index.lifecycle.staleness import read_settled
         from condtruss.index.store.staircases import lacks_staircases
 
         reading = read_settled(connection, graph)

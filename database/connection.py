@@ -11,9 +11,9 @@ import neo4j
 from neo4j import exceptions
 from neo4j.api import BookmarkManager
 
-from condtruss.database import failures
+from condtruss.database import driver_errors
+from condtruss.database.lock_timeout import Watchdog, await_commit
 from condtruss.database.settings import Settings
-from condtruss.database.waiting import Watchdog, await_commit
 from condtruss.runtime.errors import ServerError, UnreachableError
 
 Result = TypeVar("Result")
@@ -171,19 +171,19 @@ class Connection:
                 if bad_bookmarks:
                     self.note_new_store()
                 return attempt()
-            except failures.DRIVER_ERRORS as error:
+            except driver_errors.DRIVER_ERRORS as error:
                 now = time.monotonic()
-                if deadline is None or (failures.is_lost(error) and self.is_restarting()):
+                if deadline is None or (driver_errors.is_lost(error) and self.is_restarting()):
                     deadline = now + patience
-                if failures.is_timed_out(error):
+                if driver_errors.is_timed_out(error):
                     timeouts += 1
                     again = timeouts <= _RETRIES_AFTER_TIMEOUT and now - start < _READ_RETRY_SECONDS
-                elif failures.is_bad_bookmark(error):
+                elif driver_errors.is_bad_bookmark(error):
                     bad_bookmarks += 1
                     again = bad_bookmarks == 1
                 else:
-                    passing = failures.is_lost(error) or error.is_retryable()
-                    again = passing and not failures.is_out_of_memory(error) and now < deadline
+                    passing = driver_errors.is_lost(error) or error.is_retryable()
+                    again = passing and not driver_errors.is_out_of_memory(error) and now < deadline
                 if not again:
                     raise
             time.sleep(pause * random.uniform(0.5, 1.5))
@@ -193,8 +193,8 @@ class Connection:
     def _translated_errors(self) -> Iterator[None]:
         try:
             yield
-        except failures.DRIVER_ERRORS as error:
-            ours = failures.explained(error, self.address)
+        except driver_errors.DRIVER_ERRORS as error:
+            ours = driver_errors.explained(error, self.address)
             if isinstance(ours, UnreachableError) and (cause := self.why_unreachable()):
                 ours = UnreachableError(cause)
             raise ours from error

@@ -13,9 +13,9 @@ from functools import partial
 import neo4j
 
 from condtruss.database.connection import Connection
-from condtruss.database.failures import DRIVER_ERRORS
+from condtruss.database.driver_errors import DRIVER_ERRORS
+from condtruss.database.lock_timeout import end_transactions
 from condtruss.database.statements import statements_of
-from condtruss.database.waiting import end_transactions
 from condtruss.runtime.errors import BusyError, ServerError
 
 BEAT_SECONDS = 3.0

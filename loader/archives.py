@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
+from condtruss.loader.content.decompression import File, Members, check_size, unpacked
 from condtruss.loader.content.parsed import listed, shown
-from condtruss.loader.content.unpacking import File, Members, check_size, unpacked
 from condtruss.loader.tables.end_names import named_ends
 from condtruss.runtime.errors import InputError
 

@@ -11,10 +11,10 @@ import pandas as pd
 
 from condtruss.loader.archives import folder_files, graph_files, joined_text
 from condtruss.loader.content.decoding import decoded
+from condtruss.loader.content.decompression import File, check_size, read_all
 from condtruss.loader.content.parsed import ParsedGraph
 from condtruss.loader.content.read_options import SHAPES, ReadOptions, checked_options
 from condtruss.loader.content.read_report import ReadReport
-from condtruss.loader.content.unpacking import File, check_size, read_all
 from condtruss.loader.edges.assembling import assembled
 from condtruss.loader.edges.edge_list import EdgeList
 from condtruss.loader.formats import (

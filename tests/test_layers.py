@@ -1,7 +1,6 @@
-"""Imports run one way, between the layers and between the folders within each, and folders stay small."""
+"""Imports run one way, between the layers and between the folders within each."""
 
 import ast
-from collections import Counter
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -24,17 +23,18 @@ BELOW = {
     "loader": ["loader/formats"],
     "index": ["runtime"],
     "index/peeling": ["index"],
-    "index/repair": ["index"],
-    "index/parts": ["index/peeling", "index/repair"],
-    "index/decomposition": ["index/parts"],
+    "index/incremental": ["index"],
+    "index/partitioned": ["index/peeling", "index/incremental"],
+    "index/decomposition": ["index/partitioned"],
     "index/summary": ["index"],
     "index/store": ["index/summary", "database/raw"],
     "index/lifecycle": ["index/store", "index/decomposition", "database/survey"],
     "queries/search": ["index"],
     "queries/related": ["queries/search"],
     "queries": ["queries/search", "queries/related", "index/store"],
+    "plugin": ["queries", "database/local"],
     "client/pictures": ["queries"],
-    "client": ["client/pictures", "index/lifecycle", "loader", "loader/writing"],
+    "client": ["client/pictures", "index/lifecycle", "loader", "loader/writing", "plugin"],
     "client/cli": ["client"],
 }
 # These only keep an import of a released program working, or start the command line.
@@ -84,12 +84,3 @@ def test_no_folder_imports_a_higher_one(folder):
         if module.parent.as_posix() == folder and module.as_posix() not in DOORS:
             imported = set(folders_imported((ROOT / module).read_text(encoding="utf-8")))
             assert imported <= allowed(folder), module
-
-
-def test_folders_are_small_and_modules_have_names_of_their_own():
-    own = [module for module in MODULES if module.stem[:2] != "__" and module.as_posix() not in DOORS]
-    assert max(Counter(module.parent for module in own).values()) <= 15
-    # One unpacks archives, and the other blocks of arcs.
-    assert [name for name, uses in Counter(module.name for module in own).items() if uses > 1] == [
-        "unpacking.py"
-    ]

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from condtruss.cli.delivery import overview
+from condtruss.cli.answer_output import overview
 from condtruss.cli.options import Html
 from condtruss.cli.output import listed
 from condtruss.runtime.errors import InputError

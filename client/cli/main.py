@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 import condtruss
-from condtruss.cli import demo, existing_graphs, indexing, loading, pipelines, querying, serving, surveying
+from condtruss.cli import attach, build, community, cypher, demo, groups, load, server
 from condtruss.cli.options import connected
 from condtruss.cli.streams import command_streams
 from condtruss.runtime.errors import CondTrussError
@@ -21,27 +21,27 @@ from condtruss.runtime.terminal import note
 _COMMANDS: dict[str, dict[Callable[..., None], str]] = {
     "Start here": {demo.demo: "demo"},
     "Graphs": {
-        loading.load: "load edges.csv --name eat",
-        existing_graphs.suggest: "suggest",
-        existing_graphs.attach: "attach social --label Member --type WRITES_TO --key email",
-        indexing.build: "build eat --write-skylines",
-        indexing.update: "update eat --add new.csv --remove gone.csv",
-        indexing.refresh: "refresh eat",
-        indexing.status: "status eat --verify",
-        indexing.drop: "drop eat --data",
+        load.load: "load edges.csv --name eat",
+        attach.suggest: "suggest",
+        attach.attach: "attach social --label Member --type WRITES_TO --key email",
+        build.build: "build eat --write-skylines",
+        build.update: "update eat --add new.csv --remove gone.csv",
+        build.refresh: "refresh eat",
+        build.status: "status eat --verify",
+        build.drop: "drop eat --data",
     },
     "Questions": {
-        querying.community: "community eat DRINK --kc 0 --kf 7 --html drink.html",
-        querying.truss: "truss eat DRINK BEER --kf 7 --format csv",
-        querying.levels: "levels eat DRINK",
-        querying.related: "related eat DRINK --limit 10",
-        surveying.groups: "groups eat --kf 7 --min-size 10 --limit 5",
-        surveying.scores: "scores eat --kf 7 --format csv",
+        community.community: "community eat DRINK --kc 0 --kf 7 --html drink.html",
+        community.truss: "truss eat DRINK BEER --kf 7 --format csv",
+        community.levels: "levels eat DRINK",
+        community.related: "related eat DRINK --limit 10",
+        groups.groups: "groups eat --kf 7 --min-size 10 --limit 5",
+        groups.scores: "scores eat --kf 7 --format csv",
     },
     "Cypher and operations": {
-        pipelines.cypher: "cypher community --graph eat --vertex DRINK --kf 7",
-        pipelines.answers: "answers eat --delete core",
-        pipelines.worker: "worker --watch",
+        cypher.cypher: "cypher community --graph eat --vertex DRINK --kf 7",
+        cypher.answers: "answers eat --delete core",
+        cypher.worker: "worker --watch",
     },
 }
 
@@ -54,7 +54,7 @@ app = typer.Typer(
 for panel, commands in _COMMANDS.items():
     for command, example in commands.items():
         app.command(rich_help_panel=panel, epilog=f"Example: condtruss {example}")(connected(command))
-app.add_typer(serving.app, name="server", no_args_is_help=True, rich_help_panel="Cypher and operations")
+app.add_typer(server.app, name="server", no_args_is_help=True, rich_help_panel="Cypher and operations")
 
 
 def _print_version(asked: bool) -> None:

@@ -10,7 +10,7 @@ from condtruss.database.raw.lookup import Key
 from condtruss.pictures.page import page
 from condtruss.pictures.tightest import NumberedArcs, Numbers, tightest_part
 from condtruss.pictures.user_data import Arc, UserData
-from condtruss.queries.question import Level
+from condtruss.queries.arguments import Level
 
 # An answer is drawn whole for as long as zooming in makes it readable. A part must be readable at once.
 WHOLE_VERTICES, _WHOLE_ARROWS = 150, 2000

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from condtruss.index.arcs import Arcs
+from condtruss.queries.arguments import Level
 from condtruss.queries.levels import Query, undominated
-from condtruss.queries.maximal import Found
+from condtruss.queries.maximal_truss import Found
 from condtruss.queries.overview import Overview
-from condtruss.queries.question import Level
 from condtruss.queries.snapshot import Snapshot
 from condtruss.queries.subgraph import Subgraph
 from condtruss.queries.via_summary import trussness

@@ -12,8 +12,8 @@ import neo4j
 from condtruss.database import batches
 from condtruss.database.batches import Rows
 from condtruss.database.raw.catalog import RawGraph, save_graph
-from condtruss.database.raw.changing import ADD_RELATIONSHIPS
-from condtruss.database.raw.staged import Labels
+from condtruss.database.raw.edge_updates import ADD_RELATIONSHIPS
+from condtruss.database.raw.staging_labels import Labels
 from condtruss.database.schema import FORMAT
 from condtruss.database.statements import statements_of
 from condtruss.database.writer import Writer

@@ -7,9 +7,9 @@ from typing import Any
 import neo4j
 
 from condtruss.database.connection import Connection
-from condtruss.database.failures import OWN_LABELS
-from condtruss.database.raw.filling import fill
+from condtruss.database.driver_errors import OWN_LABELS
 from condtruss.database.raw.patterns import Pattern
+from condtruss.database.raw.templates import fill
 from condtruss.database.schema import FIRST_FORMAT, FORMAT, check_format
 from condtruss.database.statements import checked_name, statements_of
 from condtruss.runtime.errors import InputError, NotFoundError, suggestion

@@ -12,9 +12,9 @@ import pandas as pd
 from condtruss.database.batches import in_pages, in_steps
 from condtruss.database.connection import Connection
 from condtruss.database.raw.catalog import RawGraph
-from condtruss.database.raw.hubs import HubGuard
 from condtruss.database.raw.keys import refuse_bad_keys
 from condtruss.database.raw.lookup import Key
+from condtruss.database.raw.pattern_size import HubGuard
 from condtruss.database.statements import statements_of
 from condtruss.runtime.arrays import Int32s, Int64s
 from condtruss.runtime.background import in_background

@@ -14,10 +14,10 @@ from importlib import import_module, metadata
 from operator import getitem
 from typing import Any
 
-from condtruss.index.parts.lowering import lower
-from condtruss.index.parts.part import Lowered, PartState
-from condtruss.index.parts.rounds import Outcomes, Visit
-from condtruss.index.parts.shelf import Shelf
+from condtruss.index.partitioned.lowering import lower
+from condtruss.index.partitioned.part import Lowered, PartState
+from condtruss.index.partitioned.rounds import Outcomes, Visit
+from condtruss.index.partitioned.spill_files import Shelf
 from condtruss.runtime.errors import InputError, ServerError, import_extra
 from condtruss.runtime.kernel_cache import source_digest
 from condtruss.runtime.memory import available_bytes, size_text

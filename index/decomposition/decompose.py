@@ -5,8 +5,8 @@ from typing import Any
 from condtruss.index.arcs import Arcs, Skylines
 from condtruss.index.decomposition.budget import check_counts, check_fits, check_memory, plan, whole_bytes
 from condtruss.index.decomposition.cluster import DaskCrew, connected
-from condtruss.index.parts.in_turn import ThreadCrew
-from condtruss.index.parts.rounds import decompose_in_parts
+from condtruss.index.partitioned.out_of_core import ThreadCrew
+from condtruss.index.partitioned.rounds import decompose_in_parts
 from condtruss.index.peeling.cycle_levels import peel_levels
 from condtruss.index.peeling.points import PointCollector
 from condtruss.runtime.terminal import progress

@@ -7,11 +7,11 @@ import neo4j
 
 from condtruss.database import batches
 from condtruss.database.raw.catalog import find_graph, forget_graph
-from condtruss.database.raw.staged import EVERY_NODE, Labels
+from condtruss.database.raw.staging_labels import EVERY_NODE, Labels
 from condtruss.database.statements import statements_of
 from condtruss.database.writer import Writer
+from condtruss.index.store.metadata import describe, with_builds
 from condtruss.index.store.node_scores import erase_scores
-from condtruss.index.store.record import describe, with_builds
 from condtruss.index.store.staircases import erase_staircases
 from condtruss.runtime.errors import InputError, TooLargeError
 

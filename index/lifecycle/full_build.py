@@ -8,16 +8,16 @@ from typing import Any, NamedTuple, TypeAlias
 import neo4j
 
 from condtruss.database.batches import write_rows
-from condtruss.database.raw.changing import Tally
+from condtruss.database.raw.edge_updates import Tally
 from condtruss.database.raw.lookup import Key, Read
 from condtruss.database.writer import Writer
 from condtruss.index.decomposition.budget import check_memory
 from condtruss.index.decomposition.decompose import decompose
-from condtruss.index.lifecycle.freshness import Reading
 from condtruss.index.lifecycle.report import Stopwatch
+from condtruss.index.lifecycle.staleness import Reading
 from condtruss.index.store import rows
 from condtruss.index.store.contents import Contents, read_contents
-from condtruss.index.store.record import IndexRecord, with_builds
+from condtruss.index.store.metadata import IndexRecord, with_builds
 from condtruss.index.summary.tables import Entries, Layout, Payloads, lay_out, superedge_rows
 from condtruss.runtime.memory import return_freed_memory
 from condtruss.runtime.threads import thread_count

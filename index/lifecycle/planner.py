@@ -10,12 +10,10 @@ import numpy as np
 import pandas as pd
 
 from condtruss.database.connection import Connection
-from condtruss.database.raw.changing import Change, Tally, apply_to_raw_graph, are_stored, plan_change
+from condtruss.database.raw.edge_updates import Change, Tally, apply_to_raw_graph, are_stored, plan_change
 from condtruss.database.raw.lookup import raw_counts
 from condtruss.database.writer import Writer
 from condtruss.index.decomposition.budget import check_fits
-from condtruss.index.lifecycle.barren import warn_if_barren
-from condtruss.index.lifecycle.freshness import Reading, fits_in_memory, read_settled
 from condtruss.index.lifecycle.full_build import (
     Built,
     Draft,
@@ -26,12 +24,20 @@ from condtruss.index.lifecycle.full_build import (
     switch,
     write_build,
 )
+from condtruss.index.lifecycle.incremental_update import (
+    difference,
+    positions,
+    reading_after,
+    revise,
+    skylines_after,
+)
 from condtruss.index.lifecycle.recovery import maintaining
 from condtruss.index.lifecycle.report import Method, Report, Stopwatch, index_counts
-from condtruss.index.lifecycle.revision import difference, positions, reading_after, revise, skylines_after
+from condtruss.index.lifecycle.staleness import Reading, fits_in_memory, read_settled
+from condtruss.index.lifecycle.warnings import warn_if_barren
 from condtruss.index.store.cache import Cache
+from condtruss.index.store.metadata import describe, is_stale, required
 from condtruss.index.store.node_scores import BYTES_PER_VERTEX, Scores, reserve_scores, write_scores
-from condtruss.index.store.record import describe, is_stale, required
 from condtruss.index.store.staircases import lacks_staircases, reserve_property, write_staircases
 from condtruss.runtime.arrays import Int64s
 

@@ -9,12 +9,12 @@ from contextlib import contextmanager, suppress
 from typing import Literal
 
 from condtruss.database.connection import Connection
-from condtruss.database.raw.settling import StuckLoadError, settle_load, sweep_load
+from condtruss.database.raw.rollback import StuckLoadError, settle_load, sweep_load
 from condtruss.database.writer import Writer, sole_writer
 from condtruss.index.lifecycle.dropping import finish_drop
-from condtruss.index.lifecycle.readers import await_readers
+from condtruss.index.lifecycle.reader_wait import await_readers
 from condtruss.index.store import rows
-from condtruss.index.store.record import find_index
+from condtruss.index.store.metadata import find_index
 from condtruss.runtime.errors import CondTrussError, UnreachableError
 
 Stuck = Literal["raise", "leave", "discard"]

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
-from condtruss.index.store.record import IndexRecord
+from condtruss.index.store.metadata import IndexRecord
 from condtruss.runtime.terminal import counted
 
 Method: TypeAlias = Literal["rebuild", "recompute", "incremental", "unchanged"]

@@ -6,7 +6,7 @@ from typing import Any
 
 from cachetools import LRUCache
 
-from condtruss.index.store.record import IndexRecord
+from condtruss.index.store.metadata import IndexRecord
 from condtruss.runtime.memory import total_bytes
 
 _SHARE_OF_MEMORY = 8

@@ -10,8 +10,8 @@ from condtruss.database.batches import in_pages, in_slices
 from condtruss.database.raw.lookup import Key, Read
 from condtruss.database.statements import statements_of
 from condtruss.index.arcs import Arcs, Skylines
-from condtruss.index.store.record import IndexRecord
-from condtruss.index.summary.unpacking import unpack_blocks
+from condtruss.index.store.metadata import IndexRecord
+from condtruss.index.summary.block_decoding import unpack_blocks
 
 _CYPHER = statements_of(__name__)
 _KEYS_PER_STATEMENT = 20_000

@@ -9,7 +9,7 @@ import pandas as pd
 
 from condtruss.database.raw.lookup import Key
 from condtruss.database.schema import FIRST_FORMAT
-from condtruss.index.store.record import FOREVER, IndexRecord
+from condtruss.index.store.metadata import FOREVER, IndexRecord
 from condtruss.index.summary.tables import Layout, Payloads
 from condtruss.runtime.arrays import Int64s
 

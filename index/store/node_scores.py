@@ -11,8 +11,8 @@ from condtruss.database.raw.lookup import Key
 from condtruss.database.statements import checked_name, statements_of
 from condtruss.database.writer import Writer
 from condtruss.index.store.contents import Contents
-from condtruss.index.store.outline import outline_of
 from condtruss.index.store.scores import vertex_scores
+from condtruss.index.store.summary_graph import outline_of
 from condtruss.runtime.errors import InputError
 
 Scores: TypeAlias = dict[Key, tuple[Any, ...]]  # by key, a value or None for each of the graph's score names

@@ -16,7 +16,7 @@ from condtruss.database.batches import Rows, drain, in_pages, in_slices, write_r
 from condtruss.database.raw.lookup import Key, Read
 from condtruss.database.statements import statements_of
 from condtruss.database.writer import Writer
-from condtruss.index.store.record import FOREVER, IndexRecord
+from condtruss.index.store.metadata import FOREVER, IndexRecord
 from condtruss.runtime.arrays import Int64s
 
 if TYPE_CHECKING:  # these bring in Numba, which dropping an index does not need

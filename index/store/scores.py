@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from condtruss.index.store.outline import Outline
+from condtruss.index.store.summary_graph import Outline
 from condtruss.runtime.arrays import Int64s
 
 NO_GROUP = -1

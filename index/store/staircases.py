@@ -15,7 +15,7 @@ from condtruss.database.statements import checked_name, statements_of
 from condtruss.database.writer import Writer
 from condtruss.index.arcs import Skylines
 from condtruss.index.store.contents import Contents
-from condtruss.index.store.record import IndexRecord
+from condtruss.index.store.metadata import IndexRecord
 from condtruss.runtime.arrays import Int64s
 from condtruss.runtime.errors import InputError
 from condtruss.runtime.terminal import progress

@@ -6,10 +6,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from condtruss.index.summary.block_decoding import unpack_blocks
+from condtruss.index.summary.block_encoding import part_counts, widths_for
 from condtruss.index.summary.hashing import scramble
-from condtruss.index.summary.packing import part_counts, widths_for
 from condtruss.index.summary.tables import StoredRows, block_rows
-from condtruss.index.summary.unpacking import unpack_blocks
 from condtruss.runtime.arrays import Int64s
 
 # By supernode id and from_kc: the arcs that leave and those that come, each as source << 32 | target.

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from condtruss.index.arcs import Arcs, Skylines
+from condtruss.index.summary.block_encoding import group_into_blocks, pack_blocks
 from condtruss.index.summary.hashing import Hashes, as_property, hash_rows
 from condtruss.index.summary.level_order import points_by_level
-from condtruss.index.summary.packing import group_into_blocks, pack_blocks
 from condtruss.index.summary.supernodes import summarize
 from condtruss.runtime.arrays import Int32s, Int64s
 

@@ -11,7 +11,7 @@ from condtruss.loader.content.read_options import ReadOptions
 from condtruss.loader.content.read_report import ReadReport
 from condtruss.loader.edges.edge_list import EdgeList
 from condtruss.loader.edges.repeats import distinct_ids, repeated_rows
-from condtruss.loader.edges.suspicions import suspicions
+from condtruss.loader.edges.sanity_checks import suspicions
 from condtruss.loader.values.from_objects import named_uniquely
 from condtruss.loader.values.from_text import note_stray_text, spread
 from condtruss.loader.values.id_columns import unified_ids

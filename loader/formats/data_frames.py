@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from condtruss.loader.content.decompression import check_size
 from condtruss.loader.content.limits import check_column_count
 from condtruss.loader.content.parsed import Column, ParsedGraph, Place, counting, objects, shown
 from condtruss.loader.content.read_options import ReadOptions
 from condtruss.loader.content.read_report import ReadReport
-from condtruss.loader.content.unpacking import check_size
 from condtruss.loader.tables.adjacency_lists import adjacency_list_graph
 from condtruss.loader.tables.end_choice import Columns, end_columns
 from condtruss.loader.tables.end_names import named_ends

@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+from condtruss.loader.content.decompression import DAMAGE, check_size
 from condtruss.loader.content.limits import check_column_count
 from condtruss.loader.content.parsed import ParsedGraph, listed, shown
 from condtruss.loader.content.read_options import ReadOptions
 from condtruss.loader.content.read_report import ReadReport
-from condtruss.loader.content.unpacking import DAMAGE, check_size
 from condtruss.loader.tables.adjacency_lists import adjacency_list_graph
 from condtruss.loader.tables.header import SAMPLE_ROWS, naming_row, table_top
 from condtruss.loader.tables.table import CellTable, gathered, table_graph

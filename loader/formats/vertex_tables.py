@@ -5,11 +5,11 @@ import re
 import pandas as pd
 
 from condtruss.loader.content.decoding import decoded
+from condtruss.loader.content.decompression import File
 from condtruss.loader.content.limits import check_column_count, check_line_lengths
 from condtruss.loader.content.parsed import ParsedGraph, on_lines, shown
 from condtruss.loader.content.read_options import ReadOptions
 from condtruss.loader.content.read_report import ReadReport
-from condtruss.loader.content.unpacking import File
 from condtruss.loader.formats.declared import by_value, name_vertices
 from condtruss.loader.tables.delimiters import guessed_delimiter
 from condtruss.loader.tables.end_names import is_like_a_column_name

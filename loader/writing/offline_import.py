@@ -14,7 +14,7 @@ from condtruss.database.connection import NODE_COUNT, Connection
 from condtruss.database.local.import_files import is_plain, write_frame
 from condtruss.database.local.server import LocalServer
 from condtruss.database.raw.catalog import RawGraph
-from condtruss.database.raw.staged import Labels
+from condtruss.database.raw.staging_labels import Labels
 from condtruss.database.schema import FIRST_FORMAT, OWN_PREFIX, create_schema
 from condtruss.database.statements import statements_of
 from condtruss.database.writer import Writer

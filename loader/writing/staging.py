@@ -7,8 +7,8 @@ import pandas as pd
 
 from condtruss.database.batches import Rows, in_pages, write_rows
 from condtruss.database.raw.properties import property_maps
-from condtruss.database.raw.staged import Labels
-from condtruss.database.raw.swapping import alias
+from condtruss.database.raw.replacing import alias
+from condtruss.database.raw.staging_labels import Labels
 from condtruss.database.statements import statements_of
 from condtruss.database.writer import Writer
 from condtruss.loader.edges.edge_list import EdgeList

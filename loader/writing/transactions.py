@@ -6,13 +6,13 @@ import numpy as np
 
 from condtruss.database.batches import Rows
 from condtruss.database.connection import Connection
-from condtruss.database.raw import appending, swapping
+from condtruss.database.raw import appending, replacing
 from condtruss.database.raw.catalog import RawGraph, find_graph
-from condtruss.database.raw.changing import check_columns
+from condtruss.database.raw.edge_updates import check_columns
 from condtruss.database.raw.lookup import keys_as_stored, raw_counts
 from condtruss.database.raw.properties import property_maps
-from condtruss.database.raw.settling import settle_load
-from condtruss.database.raw.staged import Labels
+from condtruss.database.raw.rollback import settle_load
+from condtruss.database.raw.staging_labels import Labels
 from condtruss.database.schema import unique_properties
 from condtruss.database.writer import Writer
 from condtruss.loader.edges.edge_list import EdgeList
@@ -63,8 +63,8 @@ def _replace(writer: Writer, graph: RawGraph, edge_list: EdgeList) -> list[str]:
     staging.stage(writer, edge_list, sorted(unique & {*staging.edge_properties(edge_list).columns}))
     if not graph.loads:
         Labels(writer).constrain(graph.name)  # at no cost, while the label is empty
-    swapping.swap(writer, graph, raw_counts(writer.connection.read, graph)[0] + len(edge_list.vertices))
-    return swapping.losses(writer, [*edge_list.vertices.columns, *graph.score_names]) if graph.loads else []
+    replacing.swap(writer, graph, raw_counts(writer.connection.read, graph)[0] + len(edge_list.vertices))
+    return replacing.losses(writer, [*edge_list.vertices.columns, *graph.score_names]) if graph.loads else []
 
 
 def _append(writer: Writer, graph: RawGraph, edge_list: EdgeList, keep_repeats: bool) -> list[str]:

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from condtruss.queries.related.grouping import groupings
+from condtruss.queries.related.hierarchy import OUTSIDE, depths
+from condtruss.queries.related.louvain import groupings
 from condtruss.queries.related.neighbourhood import Floats, Key, Neighbourhood, Neighbours
-from condtruss.queries.related.nesting import OUTSIDE, depths
-from condtruss.queries.related.ties import totals, weigh
+from condtruss.queries.related.weighted_graph import totals, weigh
 from condtruss.runtime.arrays import Int64s
 from condtruss.runtime.errors import InputError
 

@@ -14,10 +14,10 @@ import trustme
 
 import condtruss
 from condtruss import BusyError, ServerError
-from condtruss.database import batches, connection, failures, lock, waiting
+from condtruss.database import batches, connection, driver_errors, lock, lock_timeout
 from condtruss.database.writer import sole_writer
-from condtruss.index.lifecycle import readers
-from condtruss.queries.pasting import library_query
+from condtruss.index.lifecycle import reader_wait
+from condtruss.queries.cypher_library import library_query
 from condtruss.runtime.errors import TooLargeError
 from tests.databases import (
     assert_index_of,
@@ -117,7 +117,7 @@ def test_a_lock_is_kept_while_it_shows_life_and_taken_over_once_it_is_silent(db,
 
 def test_a_write_gives_up_on_a_lock_that_someone_keeps(db, things, monkeypatch, capsys):
     graph = things.built(clique(range(4)))
-    monkeypatch.setattr(waiting, "LOCK_PATIENCE_SECONDS", 3)
+    monkeypatch.setattr(lock_timeout, "LOCK_PATIENCE_SECONDS", 3)
     with db.driver.session() as session, session.begin_transaction() as forgotten:
         forgotten.run("MATCH (index:TrussIndex) SET index.mine = true").consume()
         with pytest.raises(BusyError, match=r"kept a lock .*Blocked by"):
@@ -134,7 +134,7 @@ def test_a_commit_that_waits_for_a_lock_is_left_to_complete(db, things, monkeypa
         session.begin_transaction() as forgotten,
         monkeypatch.context() as patch,
     ):
-        patch.setattr(waiting, "LOCK_PATIENCE_SECONDS", 1)
+        patch.setattr(lock_timeout, "LOCK_PATIENCE_SECONDS", 1)
         forgotten.run("MATCH (:Thing {id: 0})-[r]->() SET r.mine = true").consume()
         with pytest.raises(ServerError, match="has not answered a commit"):
             graph.update(remove=[(0, 1)])
@@ -162,7 +162,7 @@ def test_idle_connections_that_were_dropped_in_silence_are_replaced(things, serv
 @pytest.mark.parametrize("form", ["parameters", "pasted"])
 def test_a_half_read_query_holds_up_only_its_own_graph(db, things, monkeypatch, form):
     slow, other = things.built(clique(range(5))), db.load(as_frame(clique("abcd")), "g", build=True)
-    monkeypatch.setattr(readers, "READER_PATIENCE_SECONDS", 0.1)
+    monkeypatch.setattr(reader_wait, "READER_PATIENCE_SECONDS", 0.1)
     question = {"graph": "things", "vertices": [0], "kc": 0, "kf": 0, "match": "all"}
     query = (library_query("arcs"), question) if form == "parameters" else (slow.cypher("arcs", 0, 0, 0),)
     with db.driver.session(fetch_size=1, notifications_min_severity="OFF") as session:
@@ -265,8 +265,10 @@ def test_work_that_takes_longer_than_the_transaction_timeout(local_server, monke
     chain = pd.DataFrame({"source": range(60_000), "target": range(1, 60_001)})
     dawdling = """(source)-[:LINKS_TO]->(target)
                   WHERE source.id < 160 AND reduce(sum = 0, n IN range(source.id, 300000) | sum + n) > 0"""
-    errors, explained = [], failures.explained
-    monkeypatch.setattr(failures, "explained", lambda *asked: errors.append(explained(*asked)) or errors[-1])
+    errors, explained = [], driver_errors.explained
+    monkeypatch.setattr(
+        driver_errors, "explained", lambda *asked: errors.append(explained(*asked)) or errors[-1]
+    )
     limits = {"db.transaction.timeout": "1s", "db.transaction.monitor.check.interval": "50ms"}
     with connect(local_server(limits).start()) as db:
         db.load(chain.head(500), "short")

@@ -12,7 +12,7 @@ import pytest
 from benchmarks import datasets
 from condtruss import CondTrussError, NotFoundError, ServerError
 from condtruss.index.store.cache import Cache
-from condtruss.index.summary.unpacking import unpack_blocks
+from condtruss.index.summary.block_decoding import unpack_blocks
 from condtruss.queries import via_summary
 from condtruss.queries.overview import Overview
 from tests import naive

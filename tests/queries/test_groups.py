@@ -52,7 +52,7 @@ def assert_groups_and_scores(db, graph, arcs):
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1])
 def test_groups_and_scores_before_and_after_an_update(db, things, monkeypatch, seed):
-    monkeypatch.setattr("condtruss.index.store.outline._VERTICES_PER_STATEMENT", 16)
+    monkeypatch.setattr("condtruss.index.store.summary_graph._VERTICES_PER_STATEMENT", 16)
     arcs = scattered(seed)
     graph = things.built(arcs)
     assert_groups_and_scores(db, graph, arcs)

@@ -4,7 +4,7 @@ from itertools import product
 
 import pytest
 
-from condtruss.queries.pasting import LIBRARY, library_query
+from condtruss.queries.cypher_library import LIBRARY, library_query
 from tests import naive
 from tests.databases import one, rows
 from tests.graphs import clique, clustered, pairs_of

@@ -20,7 +20,7 @@ import psutil
 from condtruss import NotFoundError, ServerError
 from condtruss.database.local.server import LocalServer
 from condtruss.index.lifecycle.recovery import maintaining
-from condtruss.queries.pasting import library_query
+from condtruss.queries.cypher_library import library_query
 from tests.databases import assert_no_debris, census, connect, eventually, rows
 from tests.graphs import pairs_of
 from tests.relay import COMMIT, relay_to

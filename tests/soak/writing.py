@@ -8,8 +8,8 @@ import numpy as np
 from condtruss import CondTrussError
 from condtruss.database import batches
 from condtruss.index.decomposition.decompose import decompose
+from condtruss.index.incremental.repair import repair
 from condtruss.index.lifecycle import planner  # noqa: F401 - so that no fork has to import it
-from condtruss.index.repair.repair import repair
 from condtruss.index.summary.connectivity import Joints, bridges, incident, roots_at
 from condtruss.index.summary.tables import lay_out
 from tests.databases import connect

@@ -2,7 +2,7 @@
 
 import json
 
-from condtruss.queries.pasting import LIBRARY
+from condtruss.queries.cypher_library import LIBRARY
 from tests.databases import rows
 from tests.graphs import clique
 

@@ -10,7 +10,7 @@ from condtruss.pictures.answer_page import answer_page
 from condtruss.pictures.groups_page import groups_page
 from condtruss.pictures.related_page import related_page
 from condtruss.pictures.user_data import UserData
-from condtruss.queries.question import Level
+from condtruss.queries.arguments import Level
 from tests import naive
 from tests.client.pictures.looking import boxes, drawn_arcs, labels, tooltip
 from tests.graphs import as_frame, clique, clustered

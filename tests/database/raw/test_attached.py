@@ -6,7 +6,7 @@ import pytest
 import condtruss
 from condtruss import CondTrussError
 from condtruss.database.schema import FORMAT
-from condtruss.index.lifecycle import freshness
+from condtruss.index.lifecycle import staleness
 from tests import naive
 from tests.databases import assert_index_of, everything, one, rows, staircase
 from tests.graphs import clique, clustered, pairs_of
@@ -128,7 +128,7 @@ def test_counts_warn_and_the_fingerprint_misses_nothing(db, things):
 @pytest.mark.parametrize("changes", [1, 99])
 def test_a_graph_that_changes_while_it_is_read_is_read_again_or_called_stale(things, monkeypatch, changes):
     things.link(clique(range(4)) | {(0, 10), (20, 30)} | {(20, leaf) for leaf in range(11, 16)})
-    graph, read, done = things.attach(), freshness.read_relationships, []
+    graph, read, done = things.attach(), staleness.read_relationships, []
 
     def read_then_change(*arguments):
         result = read(*arguments)
@@ -138,7 +138,7 @@ def test_a_graph_that_changes_while_it_is_read_is_read_again_or_called_stale(thi
             done.append(True)
         return result
 
-    monkeypatch.setattr(freshness, "read_relationships", read_then_change)
+    monkeypatch.setattr(staleness, "read_relationships", read_then_change)
     assert graph.build().stale == graph.status().stale == (changes > 1)
     monkeypatch.undo()
     assert graph.status(verify=True).stale == (changes > 1)

@@ -12,8 +12,8 @@ import condtruss
 from benchmarks import datasets
 from condtruss.index.decomposition import cluster
 from condtruss.index.decomposition.decompose import decompose
-from condtruss.index.parts.ledger import Ledger
-from condtruss.index.parts.rounds import Visit
+from condtruss.index.partitioned.rounds import Visit
+from condtruss.index.partitioned.upper_bounds import Ledger
 from condtruss.runtime.errors import CondTrussError, InputError, ServerError
 from tests import graphs, naive
 from tests.databases import skylines_of

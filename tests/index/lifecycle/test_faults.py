@@ -12,8 +12,8 @@ import pytest
 from condtruss import CondTrussError
 from condtruss.database import batches
 from condtruss.database.writer import sole_writer
-from condtruss.index.lifecycle import full_build, readers
-from condtruss.queries.pasting import library_query
+from condtruss.index.lifecycle import full_build, reader_wait
+from condtruss.queries.cypher_library import library_query
 from condtruss.runtime.errors import BusyError
 from tests import naive
 from tests.databases import assert_index_of, assert_no_debris, census, connect, raw_pairs, rows, stopped_short
@@ -139,7 +139,7 @@ def test_readers_query_throughout_rebuilds_and_updates(db, things, server):
 
 @pytest.mark.parametrize("write", ["build", "update"])
 def test_nothing_is_deleted_under_a_slow_reader(db, things, monkeypatch, write):
-    monkeypatch.setattr(readers, "READER_PATIENCE_SECONDS", 0.1)
+    monkeypatch.setattr(reader_wait, "READER_PATIENCE_SECONDS", 0.1)
     arcs = clique(range(4)) | clique(range(3, 8)) | clique(range(7, 13))
     graph = things.built(arcs)
     with db.driver.session(fetch_size=1, notifications_min_severity="OFF") as session:

@@ -8,9 +8,9 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 
 from condtruss import CondTrussError, StaleIndexWarning
 from condtruss.index.decomposition.decompose import decompose
-from condtruss.index.lifecycle import revision
+from condtruss.index.lifecycle import incremental_update
 from condtruss.index.store.contents import read_contents
-from condtruss.index.store.record import find_index
+from condtruss.index.store.metadata import find_index
 from condtruss.index.summary.tables import lay_out
 from tests import naive
 from tests.databases import (
@@ -98,7 +98,7 @@ def test_a_small_change_that_is_too_hard_to_repair_keeps_the_build(db, things, m
     graph = things.built(arcs)
     graph.write_skylines()
     build = one(db, live := "MATCH (index:TrussIndex) RETURN index.build")
-    monkeypatch.setattr(revision, "repair", lambda *_, **__: None)
+    monkeypatch.setattr(incremental_update, "repair", lambda *_, **__: None)
     report = graph.update(add=[(0, 20), (20, 1)], remove=[(2, 3)])
     assert (report.method, report.stale, one(db, live)) == ("recompute", False, build)
     assert_index_of(graph, arcs := arcs - {(2, 3)} | {(0, 20), (20, 1)})
@@ -109,7 +109,7 @@ def test_a_small_change_that_is_too_hard_to_repair_keeps_the_build(db, things, m
 
 def test_a_change_too_large_to_repair_rebuilds(db, things, monkeypatch):
     graph = things.built(clique(range(4)))
-    monkeypatch.setattr(revision, "repair", lambda *_, **__: None)
+    monkeypatch.setattr(incremental_update, "repair", lambda *_, **__: None)
     report = graph.update(add=[(0, 7), (7, 1)], remove=[(2, 3)])
     assert (report.method, report.stale) == ("rebuild", False)
     assert_index_of(graph, clique(range(4)) - {(2, 3)} | {(0, 7), (7, 1)})

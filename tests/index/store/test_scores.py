@@ -5,8 +5,8 @@ from hypothesis import given, settings
 
 from condtruss.index.decomposition.decompose import decompose
 from condtruss.index.store.contents import Contents
-from condtruss.index.store.outline import outline_of
 from condtruss.index.store.scores import vertex_scores
+from condtruss.index.store.summary_graph import outline_of
 from tests import naive
 from tests.graphs import as_arcs, digraphs
 

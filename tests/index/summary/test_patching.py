@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from condtruss.index.decomposition.decompose import decompose
-from condtruss.index.summary import packing
+from condtruss.index.summary import block_encoding
 from condtruss.index.summary.patching import Version, patch
 from condtruss.index.summary.tables import lay_out
 from tests.graphs import as_arcs, clique
@@ -67,7 +67,7 @@ def assert_equivalent(before, layout, payloads, fresh):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_a_patch_gives_the_rows_of_a_fresh_summary(seed, monkeypatch):
-    monkeypatch.setattr(packing, "BLOCK_ARCS", 4)
+    monkeypatch.setattr(block_encoding, "BLOCK_ARCS", 4)
     rng, outcomes = random.Random(seed), Counter()
     names = rng.sample(range(VERTICES), 24)
     groups = [rng.sample(names, rng.randint(2, 8)) for _ in range(7)]

@@ -9,9 +9,9 @@ import condtruss
 from benchmarks.datasets import FILES
 from condtruss.index.decomposition.decompose import decompose
 from condtruss.index.decomposition.frames import simple_arcs
-from condtruss.index.summary import packing
+from condtruss.index.summary import block_encoding
+from condtruss.index.summary.block_decoding import unpack_blocks
 from condtruss.index.summary.tables import lay_out
-from condtruss.index.summary.unpacking import unpack_blocks
 from tests import naive
 from tests.graphs import as_arcs, clique, digraphs
 
@@ -95,7 +95,7 @@ def test_blocks_hold_vertex_numbers_of_every_width(first):
 
 
 def test_one_more_arc_in_a_large_supernode_changes_one_block(monkeypatch):
-    monkeypatch.setattr(packing, "BLOCK_ARCS", 16)
+    monkeypatch.setattr(block_encoding, "BLOCK_ARCS", 16)
     star = {(0, leaf) for leaf in range(1, 201)}
     before, after = Stored(as_arcs(star)), Stored(as_arcs(star | {(7, 0)}))
     assert len(before.blocks) == 16

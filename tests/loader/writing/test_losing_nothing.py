@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from condtruss import ServerError
-from condtruss.database.raw.staged import Labels
+from condtruss.database.raw.staging_labels import Labels
 from condtruss.database.writer import sole_writer
 from tests.databases import census, contents, one, raw_pairs, rows, stopped_short
 from tests.graphs import as_frame, clique

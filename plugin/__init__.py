@@ -1,0 +1,1 @@
+"""The Java procedures that run inside Neo4j, and the jar that holds them."""
