@@ -2,13 +2,13 @@
 
 import shlex
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from condtruss.cli.options import Repeats
 from condtruss.cli.output import Output
-from condtruss.loader.content.read_options import FORMATS, ReadOptions
+from condtruss.cli.reading_options import with_reading_options
+from condtruss.loader.content.read_options import ReadOptions
 from condtruss.runtime.terminal import note, printable
 
 if TYPE_CHECKING:
@@ -17,10 +17,7 @@ if TYPE_CHECKING:
 _FIRST_ARCS = 10
 
 
-def _reading(text: str, *names: str) -> Any:
-    return typer.Option(*names, help=text, rich_help_panel="Reading (each is guessed unless given)")
-
-
+@with_reading_options
 def load(
     connect: Callable[[], "Database"],
     file: Annotated[
@@ -36,40 +33,14 @@ def load(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show how it would be read, without a database.")
     ] = False,
-    repeats: Repeats = "merge",
-    format: Annotated[str | None, _reading(f"One of {', '.join(FORMATS)}.")] = None,
-    encoding: Annotated[str | None, _reading("The text encoding, such as cp1251.")] = None,
-    delimiter: Annotated[str | None, _reading("One character, 'tab' or 'space'.")] = None,
-    header: Annotated[bool | None, _reading("Whether the first row names the columns.")] = None,
-    skip: Annotated[int | None, _reading("Lines to pass over at the top.")] = None,
-    comments: Annotated[bool | None, _reading("Whether # and % begin comment lines.")] = None,
-    source: Annotated[
-        str | None, _reading("The column where edges start: a name, or a position from 1.")
-    ] = None,
-    target: Annotated[str | None, _reading("The column where edges end.")] = None,
-    sheet: Annotated[str | None, _reading("The Excel sheet: a name, or a position from 1.")] = None,
-    undirected: Annotated[bool | None, _reading("Whether each edge stands for both arcs.")] = None,
-    key: Annotated[str | None, _reading("The vertex attribute that names the vertices.")] = None,
+    *,
+    reading: ReadOptions,
 ) -> None:
     """Load a graph file into Neo4j."""
-    options = ReadOptions(
-        format=format,
-        encoding=encoding,
-        delimiter=delimiter,
-        header=header,
-        skip=skip,
-        comments=comments,
-        source=source,
-        target=target,
-        sheet=sheet,
-        undirected=undirected,
-        key=key,
-        repeats=repeats,
-    )
     if dry_run:
-        _show_first_arcs(file, options)
+        _show_first_arcs(file, reading)
         return
-    graph = connect().load(file, name, replace=replace, append=append, build=build, **options)
+    graph = connect().load(file, name, replace=replace, append=append, build=build, **reading)
     for line in graph.load_report:
         note(line)
     state = graph.status()
