@@ -2,8 +2,6 @@
 
 import argparse
 import importlib
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
@@ -12,7 +10,9 @@ from benchmarks.reference.baseline import Baseline
 
 SUITES = (
     "skylines",
+    "peers",
     "reading",
+    "in_memory",
     "building",
     "loading",
     "patterns",
@@ -20,7 +20,6 @@ SUITES = (
     "querying",
     "cypher_community",
     "locality",
-    "against_release",
     "experiments",
     "related",
     "critical_path",
@@ -41,8 +40,6 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.suites) - set(SUITES):
         parser.error(f"no suite {unknown.pop()!r}")
-    # Now, and not in the background of a measurement.
-    subprocess.run([sys.executable, "-P", "-m", "condtruss.preparation"], check=True)
     with tempfile.TemporaryDirectory() as temporary:
         # Apart, so that a server kept from one kind of run never passes for the other.
         scratch = (arguments.scratch or Path(temporary)).resolve() / (

@@ -1,4 +1,4 @@
-"""Imports run one way, between the layers and between the folders within each."""
+"""Imports run one way: between the layers, between the folders within each, and between modules."""
 
 import ast
 from graphlib import TopologicalSorter
@@ -50,26 +50,47 @@ def allowed(folder):
     return {folder}.union(*map(allowed, BELOW[folder]))
 
 
-def folders_imported(source):
-    for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.ImportFrom):
-            assert node.level == 0, "imports are absolute"
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            for alias in node.names:
-                name = f"{node.module}.{alias.name}" if isinstance(node, ast.ImportFrom) else alias.name
-                package, *path = name.split(".")
-                if package == "condtruss":
-                    path = path if path and path[0] in BELOW else ["client", *path]
-                    yield next(folder for depth in (2, 1) if (folder := "/".join(path[:depth])) in BELOW)
+def imports(node):
+    """Every import that can run, also inside functions. Those for the type checker alone never do."""
+    if isinstance(node, ast.Import | ast.ImportFrom):
+        yield node
+    elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+        for child in ast.iter_child_nodes(node):
+            yield from imports(child)
 
 
-def test_imports_are_told_apart():
-    source = (
-        "import condtruss, os\nfrom condtruss import index\ndef f():\n from condtruss.loader.ids import x"
-    )
-    assert list(folders_imported(source)) == ["client", "index", "loader"]
-    source = "from condtruss.index.store import rows\nfrom condtruss.cli.main import run"
-    assert list(folders_imported(source)) == ["index/store", "client/cli"]
+def modules_named(statements):
+    for node in statements:
+        assert not getattr(node, "level", 0), "imports are absolute"
+        for alias in node.names:
+            name = f"{node.module}.{alias.name}" if isinstance(node, ast.ImportFrom) else alias.name
+            package, *path = name.split(".")
+            if package == "condtruss":
+                path = Path(*path) if path and path[0] in BELOW else Path("client", *path)
+                files = (file for p in (path, path.parent) for file in (Path(f"{p}.py"), p / "__init__.py"))
+                yield next(file for file in files if file in MODULES)
+
+
+def parsed(module):
+    return ast.parse((ROOT / module).read_text(encoding="utf-8"))
+
+
+def test_imports_inside_functions_are_seen():
+    source = """
+import condtruss, os
+from condtruss.index.store import rows
+if TYPE_CHECKING:
+    from condtruss.graph import Graph
+def later():
+    from condtruss.cli.main import run
+"""
+    found = [module.as_posix() for module in modules_named(imports(ast.parse(source)))]
+    assert found == ["client/__init__.py", "index/store/rows.py", "client/cli/main.py"]
+
+
+def test_the_modules_form_no_circle():
+    imported = {module: set(modules_named(imports(parsed(module)))) for module in MODULES}
+    assert len([*TopologicalSorter(imported).static_order()]) == len(MODULES)
 
 
 def test_the_folders_form_no_circle_and_only_the_client_needs_the_loader():
@@ -82,5 +103,6 @@ def test_the_folders_form_no_circle_and_only_the_client_needs_the_loader():
 def test_no_folder_imports_a_higher_one(folder):
     for module in MODULES:
         if module.parent.as_posix() == folder and module.as_posix() not in DOORS:
-            imported = set(folders_imported((ROOT / module).read_text(encoding="utf-8")))
-            assert imported <= allowed(folder), module
+            nodes = ast.walk(parsed(module))
+            imported = modules_named(node for node in nodes if isinstance(node, ast.Import | ast.ImportFrom))
+            assert {file.parent.as_posix() for file in imported} <= allowed(folder), module
