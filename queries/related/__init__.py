@@ -1,1 +1,1 @@
-"""The vertices closest to a query, with no level and no index."""
+"""Rank the vertices that are closest to a query. It is a heuristic, and needs no level and no index."""

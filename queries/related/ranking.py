@@ -13,7 +13,7 @@ import numpy as np
 from condtruss.queries.related.hierarchy import OUTSIDE, depths
 from condtruss.queries.related.louvain import groupings
 from condtruss.queries.related.neighbourhood import Floats, Key, Neighbourhood, Neighbours
-from condtruss.queries.related.weighted_graph import totals, weigh
+from condtruss.queries.related.weighted_graph import strengths_of, weigh
 from condtruss.runtime.arrays import Int64s
 from condtruss.runtime.errors import InputError
 
@@ -73,13 +73,13 @@ def ranking_with_cuts(neighbours: Neighbours, query: Sequence[Key], *, limit: in
 def _scores(around: Neighbourhood) -> tuple[Floats, Int64s]:
     """Each vertex's score, and the depth that enough runs give it."""
     graph, own = weigh(around), around.query_size
-    by_run = np.array([depths(graph.ties, rows, own) for rows in groupings(graph, _RUNS)])
-    # A vertex seen mostly from the query's side seems to belong there, whatever its other ties say.
-    by_run[:, (graph.seen <= 0.5) & ~around.hubs()] = OUTSIDE
+    by_run = np.array([depths(graph.edges, run, own) for run in groupings(graph, _RUNS)])
+    # A vertex seen mostly from the query's side seems to belong there, whatever its other edges say.
+    by_run[:, (graph.coverage <= 0.5) & ~around.hubs()] = OUTSIDE
     depth = np.sort(by_run, axis=0)[-_VOTES]
 
-    strengths = totals(graph.ties, len(depth)) / graph.seen
-    closeness = around.visits(graph.ties.weights[graph.of_pairs])[own:] / strengths[own:]
+    strengths = strengths_of(graph.edges, len(depth)) / graph.coverage
+    closeness = around.visits(graph.edges.weights[graph.edge_numbers])[own:] / strengths[own:]
     standings = np.column_stack([depth, by_run.sum(axis=0)])[own:]
     tiers = np.unique(standings, axis=0, return_inverse=True)[1].ravel()
     # Closeness adds less than a tier, so it only orders the vertices that the runs treated alike.
