@@ -12,6 +12,7 @@ import sys
 import tempfile
 import zipfile
 from collections.abc import Mapping
+from importlib import resources
 from pathlib import Path
 
 from condtruss.database.local import java
@@ -27,6 +28,19 @@ _OPTIONS = (
 )
 _QUICK_START = ("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-XX:-UsePerfData", "-Xmx256m")
 _USERS_OPTIONS = ("JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS", "CLASSPATH")
+
+
+def plugin_jar() -> Path:
+    """Return the path of condtruss.jar, which holds the procedures and the Cypher library that they run."""
+    package = resources.files("condtruss")
+    sources = (package / "plugin" / "java" / "condtruss").iterdir()
+    statements = (package / "queries" / "library").iterdir()
+    files = {
+        f"condtruss/{file.name}": file.read_text(encoding="utf-8")
+        for file in (*sources, *statements)
+        if file.name.endswith((".java", ".cypher"))
+    }
+    return compiled_jar("condtruss", files)
 
 
 def compiled_jar(name: str, files: Mapping[str, str]) -> Path:
