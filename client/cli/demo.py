@@ -1,19 +1,25 @@
-"""The demo: the whole job, on a graph that every Python has."""
+"""The command `demo`, which goes the whole way through Neo4j on a graph that every Python has."""
 
+import ast
+import sys
+import sysconfig
+import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from condtruss.cli.answer_output import overview
-from condtruss.cli.options import Html
+from condtruss.cli.answer_output import answer_in_words
+from condtruss.cli.options import Connected, Html
 from condtruss.cli.output import listed
 from condtruss.runtime.errors import InputError
-from condtruss.runtime.terminal import counted, note
+from condtruss.runtime.terminal import counted, note, progress
 
 if TYPE_CHECKING:
-    from condtruss import Database
+    import pandas as pd
 
 GRAPH, VERTEX = "stdlib_demo", "asyncio.tasks"
 _PAGE = Path(f"{GRAPH}.html")
+_TEST_FOLDERS = {"test", "tests", "idle_test"}
 
 _NEXT_STEPS = f"""\
   condtruss levels {GRAPH} {VERTEX} --communities
@@ -24,17 +30,15 @@ _NEXT_STEPS = f"""\
   condtruss load edges.csv --name mine --build"""
 
 
-def demo(db: "Database", html: Html = _PAGE) -> None:
+def demo(db: Connected, html: Html = _PAGE) -> None:
     """Index the import graph of Python's standard library, query it, and draw the answer."""
-    from condtruss.cli.stdlib_graph import import_graph
-
-    graph = db.load(import_graph(), GRAPH, replace=True)
+    graph = db.load(_import_graph(), GRAPH, replace=True)
     note(f"Loaded the standard library's imports as {GRAPH!r}.")
     print(graph.build().headline(), end="\n\n")
 
     [(kc, kf)] = graph.levels(VERTEX, communities=True).query("least_conductance")[["kc", "kf"]].to_numpy()
     found = graph.community(VERTEX, kc, kf)
-    print(overview(found, "Community"))
+    print(answer_in_words(found, "Community"))
     triangles = f"{counted(found.kc, 'cycle triangle')} and {counted(found.kf, 'flow triangle')}"
     print(f"Each of those imports lies in at least {triangles}.\n")
 
@@ -54,3 +58,41 @@ def demo(db: "Database", html: Html = _PAGE) -> None:
         note(f"{error} --html FILE draws the community elsewhere.")
     else:
         print(f"Open {html} in a browser to see the community, and to try other levels.")
+
+
+def _import_graph() -> "pd.DataFrame":
+    """Find which module of the running Python's standard library imports which."""
+    import pandas as pd
+
+    root = Path(sysconfig.get_path("stdlib"))
+    files = {
+        ".".join(parts).removesuffix(".__init__"): file
+        for top in sorted(sys.stdlib_module_names)
+        for file in (*root.glob(f"{top}.py"), *sorted((root / top).rglob("*.py")))
+        if _TEST_FOLDERS.isdisjoint(parts := file.relative_to(root).with_suffix("").parts)
+    }
+    arcs = set()
+    with progress("Reading the standard library", len(files)) as advance:
+        for module, file in files.items():
+            package = module if file.name == "__init__.py" else module.rpartition(".")[0]
+            for candidates in _imports(file, package):
+                if imported := next((name for name in candidates if name in files), None):
+                    arcs.add((module, imported))
+            advance(1)
+    return pd.DataFrame(sorted(arcs), columns=["source", "target"])
+
+
+def _imports(file: Path, package: str) -> Iterator[list[str]]:
+    """Yield the modules that each import may mean: `from a import b` means a.b, or else a."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(file.read_bytes())
+    except (SyntaxError, OSError):
+        return
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from ([alias.name] for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            base = package.rsplit(".", node.level - 1)[0] if node.level else None
+            origin = ".".join(filter(None, (base, node.module)))
+            yield from ([f"{origin}.{alias.name}", origin] for alias in node.names)

@@ -1,81 +1,43 @@
-"""The commands that ask about the whole graph, and need no query vertex."""
+"""The command `groups`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from condtruss.cli.options import (
-    AllRows,
-    Exact,
-    Format,
-    GraphName,
-    Html,
-    Kc,
-    Kf,
-    Label,
-    Properties,
-    drawing_of,
-)
-from condtruss.cli.output import Output, listed
+from condtruss.cli.graph_argument import GraphOrFile, OpenGraph
+from condtruss.cli.options import DrawingOptions, Kc, Kf, OutputOptions
+from condtruss.cli.output import listed
 from condtruss.runtime.terminal import note
-
-if TYPE_CHECKING:
-    from condtruss import Database
 
 _FIRST_MEMBERS = 6
 
 
 def groups(
-    db: "Database",
-    name: GraphName,
+    name: GraphOrFile,
     kc: Kc = None,
     kf: Kf = None,
-    min_size: Annotated[int, typer.Option(help="The fewest vertices that a listed group has.")] = 2,
-    limit: Annotated[int | None, typer.Option(help="The most groups to list.", show_default="all")] = None,
-    html: Html = None,
-    label: Label = None,
-    properties: Properties = True,
-    format: Format = "table",
-    all_rows: AllRows = False,
-    exact: Exact = False,
+    min_size: Annotated[int, typer.Option(help="Leave out groups of fewer vertices.", metavar="N")] = 2,
+    limit: Annotated[
+        int | None, typer.Option(help="The most groups to list.", metavar="N", show_default="all")
+    ] = None,
+    *,
+    output: OutputOptions,
+    drawing: DrawingOptions,
+    open_graph: OpenGraph,
 ) -> None:
-    """List the groups at a level, largest first.
+    """List the tightly knit groups of the whole graph.
 
-    Without --kc and --kf it lists the tightest groups, each at its own level. --html draws how they nest.
+    With --kc or --kf these are the connected components of the truss at that level, largest first. Without
+    them they are the tightest groups, each at its own level, highest first. A group is named by its least
+    key. --html draws how the groups nest.
     """
-    graph, drawing = db.graph(name), drawing_of(html, label, properties)
+    graph = open_graph(name)
     found = graph.groups(kc, kf, min_size=min_size, limit=limit)
     if drawing:
         graph._draw_groups(drawing, kc, kf, min_size, limit)
-        note(f"Drew them in {html}.")
+        note(f"Drew them in {drawing.path}.")
     if found.empty:
         note("There is no such group. Without options, this command lists the tightest that there are.")
-    if format == "table" and not all_rows:
+    if output.format == "table" and not output.all_rows:
         found["members"] = [listed(members, _FIRST_MEMBERS) for members in found["members"]]
-    Output(format, exact, all_rows or limit is not None).rows(found)
-
-
-def scores(
-    db: "Database",
-    name: GraphName,
-    kc: Kc = None,
-    kf: Kf = None,
-    write: Annotated[
-        bool, typer.Option("--write", help="Put them on the nodes instead, from now on.")
-    ] = False,
-    prefix: Annotated[
-        str | None, typer.Option(help="What those properties begin with.", show_default="truss_")
-    ] = None,
-    format: Format = "table",
-    all_rows: AllRows = False,
-    exact: Exact = False,
-) -> None:
-    """List each vertex's highest kc and kf, and its default level.
-
-    With --kc or --kf it also names each vertex's group at that level.
-    """
-    graph = db.graph(name)
-    if not write and prefix is None:
-        return Output(format, exact, all_rows).rows(graph.scores(kc, kf))
-    graph.write_scores(kc, kf, prefix=prefix)
-    return note(f"The nodes carry their scores, under the prefix {graph.status().scores!r}.")
+    output._replace(all_rows=output.all_rows or limit is not None).rows(found)

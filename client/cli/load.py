@@ -1,25 +1,21 @@
-"""The command that loads a file."""
+"""The command `load`."""
 
-import shlex
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from condtruss.cli.next_command import command_line, suggest_next_command
+from condtruss.cli.options import Connect
 from condtruss.cli.output import Output
-from condtruss.cli.reading_options import with_reading_options
+from condtruss.cli.reading_options import Reading
 from condtruss.loader.content.read_options import ReadOptions
 from condtruss.runtime.terminal import note, printable
-
-if TYPE_CHECKING:
-    from condtruss import Database
 
 _FIRST_ARCS = 10
 
 
-@with_reading_options
 def load(
-    connect: Callable[[], "Database"],
+    context: typer.Context,
     file: Annotated[
         str,
         typer.Argument(metavar="FILE", help="The graph file, a folder of parts, or - for standard input."),
@@ -33,10 +29,18 @@ def load(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show how it would be read, without a database.")
     ] = False,
+    format: Annotated[str | None, typer.Option(help="The same as --file-format.", metavar="NAME")] = None,
     *,
-    reading: ReadOptions,
+    reading: Reading,
+    connect: Connect,
 ) -> None:
-    """Load a graph file into Neo4j."""
+    """Load a graph file into Neo4j.
+
+    The file may be delimited text, a spreadsheet, Parquet, JSON or a graph format such as GraphML, and may be
+    compressed. Further columns become properties of the relationships. What was guessed is reported.
+    """
+    if format is not None:
+        reading["format"] = format
     if dry_run:
         _show_first_arcs(file, reading)
         return
@@ -49,8 +53,10 @@ def load(
             f"The graph {graph.name!r} has {state.nodes:,} nodes and {state.relationships:,} relationships."
         )
     )
-    if not build:
-        note(f"Next: condtruss {'refresh' if state.built else 'build'} {shlex.quote(graph.name)}")
+    if build:
+        suggest_next_command(context, graph)
+    else:
+        note(f"Next: {command_line(context, 'refresh' if state.built else 'build', [graph.name])}")
 
 
 def _show_first_arcs(file: str, options: ReadOptions) -> None:
@@ -60,6 +66,5 @@ def _show_first_arcs(file: str, options: ReadOptions) -> None:
     for line in edge_list.report.lines():
         note(line)
     first = edge_list.edges.head(_FIRST_ARCS)
-    # As text, since a table would round the numbers.
-    Output().rows(first.astype(str).where(first.notna(), None).rename(columns=printable))
+    Output().rows(first, verbatim=first.columns)
     note("Nothing was loaded: run it again without --dry-run.")

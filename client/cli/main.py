@@ -1,8 +1,10 @@
-"""The `condtruss` command. Nothing imported here brings in pandas, the driver or Numba."""
+"""The `condtruss` command: the list of its subcommands, and how it starts and reports errors."""
 
 import atexit
 import gc
+import inspect
 import logging
+import re
 import signal
 import sys
 import warnings
@@ -12,48 +14,88 @@ from typing import Annotated
 import typer
 
 import condtruss
-from condtruss.cli import attach, build, community, cypher, demo, groups, load, server
-from condtruss.cli.options import connected
+from condtruss.cli import (
+    answers,
+    attach,
+    build,
+    community,
+    cypher,
+    demo,
+    drop,
+    groups,
+    levels,
+    load,
+    refresh,
+    related,
+    scores,
+    server,
+    status,
+    truss,
+    update,
+    worker,
+)
+from condtruss.cli.option_groups import with_option_groups
+from condtruss.cli.options import Connected
 from condtruss.cli.streams import command_streams
 from condtruss.runtime.errors import CondTrussError
 from condtruss.runtime.terminal import note
 
+# Each command with an example, under its heading in `--help`.
 _COMMANDS: dict[str, dict[Callable[..., None], str]] = {
     "Start here": {demo.demo: "demo"},
-    "Graphs": {
-        load.load: "load edges.csv --name eat",
+    "Ask a graph, or with --file a file": {
+        community.community: "community calls ann --kc 1 --kf 2 --html ann.html",
+        truss.truss: "truss calls ann bob --kf 2 --format csv",
+        levels.levels: "levels calls ann --communities",
+        related.related: "related calls ann --limit 10",
+        groups.groups: "groups calls --kf 2 --min-size 10 --limit 5",
+        scores.scores: "scores calls --kf 2 --format csv",
+        status.status: "status calls --verify",
+    },
+    "Keep a graph in Neo4j": {
+        load.load: "load calls.csv --name calls --build",
         attach.suggest: "suggest",
         attach.attach: "attach social --label Member --type WRITES_TO --key email",
-        build.build: "build eat --write-skylines",
-        build.update: "update eat --add new.csv --remove gone.csv",
-        build.refresh: "refresh eat",
-        build.status: "status eat --verify",
-        build.drop: "drop eat --data",
-    },
-    "Questions": {
-        community.community: "community eat DRINK --kc 0 --kf 7 --html drink.html",
-        community.truss: "truss eat DRINK BEER --kf 7 --format csv",
-        community.levels: "levels eat DRINK",
-        community.related: "related eat DRINK --limit 10",
-        groups.groups: "groups eat --kf 7 --min-size 10 --limit 5",
-        groups.scores: "scores eat --kf 7 --format csv",
+        build.build: "build calls --memory 8G",
+        update.update: "update calls --add new.csv --remove gone.csv",
+        refresh.refresh: "refresh calls",
+        drop.drop: "drop calls --data",
     },
     "Cypher and operations": {
-        cypher.cypher: "cypher community --graph eat --vertex DRINK --kf 7",
-        cypher.answers: "answers eat --delete core",
-        cypher.worker: "worker --watch",
+        cypher.cypher: "cypher community --graph calls --vertex ann --kf 2",
+        answers.answers: "answers calls --delete core",
+        worker.worker: "worker --watch",
     },
 }
 
+_OVERVIEW = """\
+Find the tightly knit group around some vertices of a large directed graph, in a file or in Neo4j.
+
+Results go to standard output, and notes and progress to standard error. An error is one line and exit code 1,
+and wrong usage is exit code 2.
+"""
+
+
+def _unwrapped(text: str | None) -> str:
+    """Join the lines of each paragraph. Typer would keep their breaks, and add its own."""
+    return re.sub(r"(?<!\n)\n(?!\n)", " ", inspect.cleandoc(text or ""))
+
+
 app = typer.Typer(
+    help=_unwrapped(_OVERVIEW),
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"]},
-    epilog="Example: condtruss load edges.csv --name g --build && condtruss community g alice",
+    epilog="Example: condtruss community --file calls.csv ann",
 )
 for panel, commands in _COMMANDS.items():
     for command, example in commands.items():
-        app.command(rich_help_panel=panel, epilog=f"Example: condtruss {example}")(connected(command))
+        if command.__annotations__.get("db") == "Database":
+            command.__annotations__["db"] = Connected
+        register = app.command(
+            help=_unwrapped(command.__doc__), epilog=f"Example: condtruss {example}", rich_help_panel=panel
+        )
+        register(with_option_groups(command))
 app.add_typer(server.app, name="server", no_args_is_help=True, rich_help_panel="Cypher and operations")
 
 
@@ -64,12 +106,12 @@ def _print_version(asked: bool) -> None:
 
 
 @app.callback()
-def _overview(
+def _main_options(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """Find the tightly knit group around some vertices of a large directed graph, inside Neo4j."""
+    """Take the options that come before a command."""
 
 
 @command_streams()

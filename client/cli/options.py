@@ -1,56 +1,128 @@
 """Arguments and options that several commands share."""
 
-import functools
-import inspect
 from collections.abc import Callable
-from contextlib import ExitStack
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-import condtruss
+from condtruss.cli.option_groups import OptionGroup
+from condtruss.cli.output import Output
 from condtruss.pictures.page import Drawing
+from condtruss.runtime.errors import InputError
+
+if TYPE_CHECKING:
+    from condtruss import Database
+
+# Headings in `--help`. They also decide what `--file` refuses, so the help cannot disagree with the check.
+CONNECTION_PANEL = "Connection"
+DATABASE_PANEL = "In a database (not with --file)"
+OUTPUT_PANEL = "Output"
+COMPUTING_PANEL = "Computing the index"
 
 GraphName = Annotated[str, typer.Argument(metavar="GRAPH", help="The graph's name.", show_default=False)]
-Kc = Annotated[int | None, typer.Option("--kc", help="Cycle triangles that each arc must lie in.")]
-Kf = Annotated[int | None, typer.Option("--kf", help="Flow triangles that each arc must lie in.")]
-Match = Annotated[
-    Literal["all", "any"], typer.Option(help="The component with all the vertices, or each one with any.")
+Vertices = Annotated[
+    list[str],
+    typer.Argument(
+        metavar="VERTEX",
+        help="The query vertices. Put -- before one that begins with a dash.",
+        show_default=False,
+    ),
 ]
+Kc = Annotated[
+    int | None,
+    typer.Option(
+        "--kc",
+        help="How many cycle triangles (a to b to c to a) each arc must lie in. "
+        "In an undirected graph --kc and --kf mean the same, and tables call it k.",
+        metavar="N",
+    ),
+]
+Kf = Annotated[
+    int | None,
+    typer.Option(
+        "--kf",
+        help="How many flow triangles (a to b to c, and a to c) each arc must lie in. "
+        "With only one of --kc and --kf, the other is 0.",
+        metavar="N",
+    ),
+]
+Match = Annotated[
+    Literal["all", "any"],
+    typer.Option(help="Take the one component that holds all the vertices, or each that holds any of them."),
+]
+
 Format = Annotated[
     Literal["table", "csv", "json"],
-    typer.Option("--format", help="How to print the result.", case_sensitive=False),
+    typer.Option(
+        "--format", help="How to print the result.", case_sensitive=False, rich_help_panel=OUTPUT_PANEL
+    ),
 ]
 Exact = Annotated[
     bool,
-    typer.Option("--exact", help="In CSV, put no ' before text that a spreadsheet would run as a formula."),
-]
-Repeats = Annotated[
-    Literal["merge", "keep"],
-    typer.Option(help="Whether wholly equal rows make one relationship, or one each."),
-]
-AllRows = Annotated[bool, typer.Option("--all", help="Print every row of a table, not just the first ones.")]
-Html = Annotated[
-    Path | None, typer.Option(help="Also draw it, in a page that works offline.", metavar="FILE")
-]
-Label = Annotated[
-    str | None,
     typer.Option(
-        help="With --html, the node property that names a vertex.",
-        metavar="NAME",
-        show_default="name, title or the key",
+        "--exact",
+        help="In CSV, do not put a ' before text that a spreadsheet would run as a formula.",
+        rich_help_panel=OUTPUT_PANEL,
     ),
 ]
-Properties = Annotated[
-    bool, typer.Option(help="With --html, put the drawn nodes' and relationships' properties in the page.")
+Show = Annotated[
+    str | None,
+    typer.Option(
+        help="Also print these properties of the nodes, such as name,city.",
+        metavar="NAME,...",
+        rich_help_panel=OUTPUT_PANEL,
+    ),
+]
+Html = Annotated[
+    Path | None,
+    typer.Option(
+        help="Also draw the result, in one HTML file that works offline.",
+        metavar="FILE",
+        rich_help_panel=OUTPUT_PANEL,
+    ),
 ]
 
 
-def drawing_of(html: Path | None, label: str | None, properties: bool) -> Drawing | None:
+def _output(
+    format: Format = "table",
+    all_rows: Annotated[
+        bool,
+        typer.Option(
+            "--all", help="Print a whole table, not its first 20 rows.", rich_help_panel=OUTPUT_PANEL
+        ),
+    ] = False,
+    exact: Exact = False,
+) -> Output:
+    return Output(format, exact, all_rows)
+
+
+def _drawing(
+    html: Html = None,
+    label: Annotated[
+        str | None,
+        typer.Option(
+            help="With --html, the node property that names a vertex.",
+            metavar="NAME",
+            show_default="name, title or the key",
+            rich_help_panel=OUTPUT_PANEL,
+        ),
+    ] = None,
+    properties: Annotated[
+        bool,
+        typer.Option(
+            help="With --html, put the drawn nodes' and relationships' properties in the page.",
+            rich_help_panel=OUTPUT_PANEL,
+        ),
+    ] = True,
+) -> Drawing | None:
     if not html and (label is not None or not properties):
-        raise condtruss.InputError("--label and --no-properties go with --html FILE.")
+        raise InputError("--label and --no-properties go with --html FILE.")
     return Drawing(html, label, properties) if html else None
+
+
+OutputOptions = Annotated[Output, OptionGroup(_output)]
+DrawingOptions = Annotated[Drawing | None, OptionGroup(_drawing)]
 
 
 def _bytes(size: str) -> int:
@@ -58,60 +130,85 @@ def _bytes(size: str) -> int:
 
     try:
         return size_in_bytes(size)
-    except condtruss.InputError:
+    except InputError:
         raise typer.BadParameter("give a size such as 512M or 8G.") from None
 
 
-Threads = Annotated[int | None, typer.Option(help="How many threads to use.", show_default="all cores")]
+Threads = Annotated[
+    int | None,
+    typer.Option(
+        help="How many threads to use.",
+        metavar="N",
+        show_default="all cores",
+        rich_help_panel=COMPUTING_PANEL,
+    ),
+]
 Memory = Annotated[
     int | None,
     typer.Option(
-        help="A memory budget, such as 8G.", parser=_bytes, metavar="SIZE", show_default="what is free"
+        help="The most memory to use, such as 8G.",
+        parser=_bytes,
+        metavar="SIZE",
+        show_default="what is free",
+        rich_help_panel=COMPUTING_PANEL,
     ),
 ]
-Scheduler = Annotated[str | None, typer.Option(help="Compute on the Dask cluster at this address.")]
-
-_CONNECTION = {
-    "uri": (str | None, "The Neo4j to use. Default: NEO4J_URI, else the local server."),
-    "username": (
-        str | None,
-        "Default: NEO4J_USERNAME. The password comes from NEO4J_PASSWORD or the env file.",
+Scheduler = Annotated[
+    str | None,
+    typer.Option(
+        help="Compute on the Dask cluster at this address.",
+        metavar="ADDRESS",
+        rich_help_panel=COMPUTING_PANEL,
     ),
-    "database": (str | None, "Default: NEO4J_DATABASE, else the server's default database."),
-    "env_file": (Path | None, "A file of NEO4J_ settings, such as Aura's credentials file."),
-}
+]
 
 
-def connected(command: Callable[..., None]) -> Callable[..., None]:
-    """Swap the command's first parameter, a Database, for the options that open one.
+def _connection_option(text: str, metavar: str) -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel=CONNECTION_PANEL)
 
-    A command that may need none takes a `Callable[[], Database]` instead, which connects when it is called.
-    A local server is started no sooner than the command needs it.
-    """
-    first, *own = inspect.signature(command).parameters.values()
 
-    @functools.wraps(command)
-    def connect_and_run(**arguments: Any) -> None:
-        settings = {name: arguments.pop(name) for name in _CONNECTION}
-        with ExitStack() as cleanup:
+def _connector(
+    context: typer.Context,
+    uri: Annotated[
+        str | None,
+        _connection_option("The Neo4j to use. Default: NEO4J_URI, else the local server.", "ADDRESS"),
+    ] = None,
+    username: Annotated[
+        str | None,
+        _connection_option(
+            "The user to log in as. Default: NEO4J_USERNAME, else neo4j. "
+            "The password comes from NEO4J_PASSWORD or the env file.",
+            "NAME",
+        ),
+    ] = None,
+    database: Annotated[
+        str | None,
+        _connection_option(
+            "The database to use. Default: NEO4J_DATABASE, else the server's default.", "NAME"
+        ),
+    ] = None,
+    env_file: Annotated[
+        Path | None, _connection_option("A file of NEO4J_ settings, such as Aura's credentials file.", "FILE")
+    ] = None,
+) -> Callable[[], "Database"]:
+    """Return a function that opens the database until the command ends."""
 
-            def connect() -> "condtruss.Database":
-                from condtruss.graphs import open_database
+    def connect() -> "Database":
+        from condtruss.graphs import open_database
 
-                return cleanup.enter_context(open_database(**settings))
-
-            command(connect if "Callable" in str(first.annotation) else connect(), **arguments)
-
-    options = [
-        inspect.Parameter(
-            name,
-            inspect.Parameter.KEYWORD_ONLY,
-            default=None,
-            annotation=Annotated[kind, typer.Option(help=text, rich_help_panel="Connection")],
+        return context.with_resource(
+            open_database(uri, username=username, database=database, env_file=env_file)
         )
-        for name, (kind, text) in _CONNECTION.items()
-    ]
-    del connect_and_run.__wrapped__
-    connect_and_run.__signature__ = inspect.Signature([*own, *options])  # type: ignore[attr-defined]
-    connect_and_run.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *options)}
-    return connect_and_run
+
+    return connect
+
+
+# A command that may need no database takes `Connect`, and the others take `Connected`.
+Connect = Annotated[Callable[[], "Database"], OptionGroup(_connector)]
+
+
+def _connected(connect: Connect) -> "Database":
+    return connect()
+
+
+Connected = Annotated["Database", OptionGroup(_connected)]

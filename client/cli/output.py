@@ -1,15 +1,18 @@
-"""Results on standard output as a table, CSV or JSON. Users' text stays text in each."""
+"""Print results as a table, CSV or JSON, so that no terminal or spreadsheet acts on users' text."""
 
+import dataclasses
 import json
 import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from condtruss.runtime.terminal import note, printable
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from condtruss import Report
 
 _FIRST_ROWS = 20
 _ROWS_PER_WRITE = 100_000
@@ -20,21 +23,23 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^[\s#%]|\s$|^$')
 
 
 class Output(NamedTuple):
+    """How to print results. The fields are the options `--format`, `--exact` and `--all`."""
+
     format: str = "table"
     exact: bool = False
     all_rows: bool = False
-    rounded: bool = True  # whether a table shortens fractions, which suits our figures and not users' data
 
-    def rows(self, frame: "pd.DataFrame") -> None:
+    def rows(self, frame: "pd.DataFrame", *, verbatim: Container[str] = ()) -> None:
+        """Print a frame. A table rounds fractions, except in the `verbatim` columns of users' data."""
         if self.format == "json":
             self.json(records(frame))
         elif self.format == "csv":
             self._csv(frame)
         else:
-            self._table(frame)
+            self._table(frame, verbatim)
 
     def facts(self, facts: Mapping[str, Any]) -> None:
-        """One record. A nested one is flattened, except in JSON."""
+        """Print one record. A table has a line for each field. Only JSON keeps nested fields nested."""
         import pandas as pd
 
         if self.format == "json":
@@ -46,18 +51,19 @@ class Output(NamedTuple):
         for name, value in records(flat)[0].items():
             if value is not None:
                 is_count = type(value) is int and not _IDENTIFIER.search(name)
-                print(f"{name:<{width}}  {_shown(f'{value:,}' if is_count else value)}")
+                print(f"{name:<{width}}  {_as_text(f'{value:,}' if is_count else value)}")
         return None
 
     def json(self, value: object) -> None:
         print(json.dumps(value, default=str))
 
-    def _table(self, frame: "pd.DataFrame") -> None:
+    def _table(self, frame: "pd.DataFrame", verbatim: Container[str]) -> None:
         from rich.cells import cell_len
 
         shown = frame if self.all_rows else frame.head(_FIRST_ROWS)
         rows = [tuple(shown.columns), *zip(*_columns(shown), strict=True)]
-        lines = [[_shown(value, self.rounded) for value in row] for row in rows]
+        rounded = [name not in verbatim for name in shown.columns]
+        lines = [list(map(_as_text, row, rounded)) for row in rows]
         widths = [max(cell_len(line[column]) for line in lines) for column in range(shown.shape[1])]
         for line in lines:
             cells = (cell + " " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True))
@@ -86,25 +92,35 @@ class Output(NamedTuple):
             print("\n".join(map(",".join, zip(*(map(cell, column) for column in columns), strict=True))))
 
 
+def print_report(report: "Report", format: str) -> None:
+    """Print what a build, an update or a refresh did."""
+    if format == "table":
+        print(report.headline(), end="\n\n")
+    Output(format).facts(dataclasses.asdict(report))
+    if report.stale:
+        note("The graph changed meanwhile, so the index is stale already: refresh it.")
+
+
 def records(frame: "pd.DataFrame") -> list[dict[str, Any]]:
-    """Rows of plain Python values, with None for a missing one."""
+    """Convert a frame to rows of plain Python values, with None for a missing one."""
     names = list(frame.columns)
     return [dict(zip(names, row, strict=True)) for row in zip(*_columns(frame), strict=True)]
 
 
 def listed(vertices: list[Any], most: int) -> str:
-    """The first vertices, and how many more there are."""
+    """Name the first `most` vertices, and say how many more there are."""
     more = f" and {len(vertices) - most:,} more" if len(vertices) > most else ""
-    return _shown(vertices[:most]) + more
+    return _as_text(vertices[:most]) + more
 
 
 def _columns(frame: "pd.DataFrame") -> list[list[Any]]:
     return [column.astype(object).where(column.notna(), None).tolist() for _, column in frame.items()]
 
 
-def _shown(value: Any, rounded: bool = True) -> str:
+def _as_text(value: Any, rounded: bool = True) -> str:
+    """Write a value as a table shows it."""
     if isinstance(value, list | tuple):
-        return ", ".join(_shown(item, rounded) for item in value)
+        return ", ".join(_as_text(item, rounded) for item in value)
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float) and rounded:

@@ -1,4 +1,4 @@
-"""A file of queries: a line each, with its vertices in separate cells.
+"""Read the file of `--queries`, which has a query on each line, with its vertices in separate cells.
 
 A header is optional. Where there is one, the columns `kc` and `kf` give each line's level, and those whose
 names begin with `query` or `vert` give its vertices.
@@ -23,11 +23,11 @@ _MOST_TITLE_ROWS = 10
 
 
 def read_queries(path: Path) -> pd.DataFrame:
-    """The column `query`, and perhaps `kc` and `kf`. A bad level stays text, to fail in its own row."""
+    """Read the column `query`, and perhaps `kc` and `kf`. A bad level stays text, to fail in its own row."""
     try:
         content = decoded(content_of(str(path)), None, ReadReport())
         content = re.sub(rb"\Asep=.\n", b"\n", content)  # Excel's hint
-        # Never spaces, which names hold too.
+        # A space is never the delimiter, since names hold spaces.
         delimiter = max(",;\t|", key=lambda mark: sum(mark.encode() in line for line in content.splitlines()))
         # A comment needs the space, since #topic can be a vertex.
         lines = (line for line in text_lines(content) if not line[1].startswith("# "))
@@ -50,7 +50,7 @@ def read_queries(path: Path) -> pd.DataFrame:
 
 
 def _is_header(row: list[str], place: int) -> bool:
-    """Below the first row it takes a level's name too, since 'query' alone could be a vertex."""
+    """Tell a header by its names. Below the first row it needs kc or kf too, as 'query' may be a vertex."""
     names = [cell.lower() for cell in row]
     return any(map(_VERTEX_COLUMN.fullmatch, names)) and (
         place == 0 or any(name in _LEVELS for name in names)
