@@ -95,6 +95,7 @@ def test_ids_stay_text_in_every_format(things, command):
         ),
     ],
 )
+@pytest.mark.filterwarnings("default:The query's default level is")
 def test_a_file_of_queries(things, command, tmp_path, text, arcs):
     things.built(clique("abcd") | {("d", "e")})
     (tmp_path / "queries.csv").write_bytes(text.encode())
@@ -119,7 +120,7 @@ def test_a_file_of_queries(things, command, tmp_path, text, arcs):
     ],
 )
 def test_an_error_is_one_line_and_a_failing_exit(things, command, words, message):
-    things.built(clique(["alice", "bob"]))
+    things.built(clique(["alice", "bob", "cy"]))
     result = command(*words.split())
     assert (result.returncode, result.stdout, result.stderr.count("\n")) == (1, "", 1)
     assert message in result.stderr
