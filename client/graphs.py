@@ -2,9 +2,11 @@
 
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import Any, Self, Unpack, cast
+from typing import TYPE_CHECKING, Any, Self, Unpack, cast
 
 import neo4j
 
@@ -20,32 +22,59 @@ from condtruss.index.lifecycle.recovery import maintaining
 from condtruss.index.store.cache import Cache
 from condtruss.index.store.metadata import describe
 from condtruss.loader.content.read_options import ReadOptions
-from condtruss.preparation import prepare_in_background
-from condtruss.runtime.errors import InputError
+from condtruss.loader.edges.edge_list import EdgeList
+from condtruss.loader.writing.offline_import import finish_import
+from condtruss.loads import Load, index_of
+from condtruss.runtime.background import in_background
+from condtruss.runtime.errors import InputError, ServerError
+from condtruss.runtime.terminal import note
+
+if TYPE_CHECKING:
+    from condtruss.index.lifecycle.full_build import Draft
 
 
 class Database:
-    """Get one from `connect`. Safe to share between threads."""
+    """A Neo4j database, in which you load, attach and open graphs. Get one from `connect`.
+
+    Threads may share it. After a fork, the child process opens connections of its own.
+    """
 
     def __init__(self, connection: Connection | None, local: LocalServer | None = None) -> None:
         """Without a connection, the local server is started when one is first needed."""
-        self._opened: Connection | None = None
+        self._opened = connection
         self._local = local
         self._cache = Cache()
+        self._is_ready = False
         if connection:
-            self._greet(connection)
+            self._make_ready(connection)
 
     @property
     def _connection(self) -> Connection:
-        return self._opened or self._greet(Connection.open(cast(LocalServer, self._local).start()))
+        if not self._is_ready:
+            settings = cast(LocalServer, self._local).start()
+            if self._opened:
+                self._opened.note_new_store()
+            self._opened = self._opened or Connection.open(settings)
+            self._make_ready(self._opened)
+        return cast(Connection, self._opened)
 
-    def _greet(self, connection: Connection) -> Connection:
+    def _make_ready(self, connection: Connection) -> None:
+        """Check the server and, if it is the local one, finish an import that was interrupted."""
         if self._local:
             connection.why_unreachable = self._local.why_unreachable
             connection.is_restarting = self._local.is_restarting
-        connection.greet()
-        self._opened = connection
-        return connection
+        try:
+            connection.check_server()
+        except ServerError:
+            self._opened = None
+            connection.close()
+            raise
+        if self._local:
+            try:
+                finish_import(connection)
+            except ServerError as error:  # which must not lock the user out: the next write tries again
+                note(f"An interrupted load still lacks its indexes. {error}")
+        self._is_ready = True
 
     @property
     def driver(self) -> neo4j.Driver:
@@ -74,7 +103,8 @@ class Database:
             **options: Those of `read_edges`. With `repeats="keep"`, equal rows are each stored.
 
         Returns:
-            The graph. Its `load_report` says what was guessed, counted, passed over or lost in a replace.
+            The graph. Its `load_report` says what was guessed, counted, passed over or lost in a replace,
+            and whether a large load into the local server used the offline importer.
 
         Raises:
             InputError: The data cannot be read, or the name is taken or cannot be a label.
@@ -88,14 +118,34 @@ class Database:
             >>> graph.status().relationships
             3
         """
-        from condtruss.loads import Load
+        from condtruss.loader.reading import read_edge_list
 
-        name = checked_label(_name_of(data) if name is None else name, "graph name")
-        if replace and append:
-            raise InputError("Choose replace or append, not both.")
-        load = Load(lambda: self._connection, self._local, self._cache, name)
-        lines = load.run(data, options, replace=replace, append=append, build=build)
-        return Graph(self._connection, self._cache, name, lines)
+        name = _name_of(data) if name is None else name
+        with self._loading(name, replace=replace, append=append) as load:
+            edge_list = read_edge_list(data, not append, **options)
+            index = in_background(partial(index_of, edge_list)) if build and not append else None
+            lines = load.write_graph(edge_list, keep_repeats=options.get("repeats") == "keep")
+            if build:
+                load.write_index(self._cache, index.result() if index else None)
+        return Graph(self._connection, self._cache, name, edge_list.report.lines() + lines)
+
+    def _store(self, edge_list: EdgeList, index: "Draft", name: str | None, replace: bool = False) -> Graph:
+        """Load edges that were read before, with the index that was computed from them."""
+        name = _name_of(None) if name is None else name
+        with self._loading(name, replace=replace) as load:
+            lines = load.write_graph(edge_list)
+            load.write_index(self._cache, index)
+        return Graph(self._connection, self._cache, name, edge_list.report.lines() + lines)
+
+    @contextmanager
+    def _loading(self, name: str, **mode: bool) -> Iterator[Load]:
+        load = Load(lambda: self._connection, self._local, checked_label(name, "graph name"), **mode)
+        load.check_name()
+        try:
+            yield load
+        except KeyboardInterrupt:
+            self._is_ready = not self._local  # an import may have left the server stopped, or without indexes
+            raise
 
     def attach(
         self,
@@ -108,6 +158,7 @@ class Database:
         parameters: Mapping[str, object] | None = None,
         undirected: bool = False,
         missing_keys: MissingKeys = "error",
+        build: bool = False,
     ) -> Graph:
         """Name a graph that is in the database already. Nothing of it is copied or changed.
 
@@ -124,9 +175,10 @@ class Database:
             parameters: The values of the pattern's parameters, by name.
             undirected: Whether each arc stands for its reverse too.
             missing_keys: With "skip", a node without a key is left out and counted, and is no error.
+            build: Also build its index.
 
         Returns:
-            The graph, ready to be built.
+            The graph. Without `build` it has no index yet.
 
         Raises:
             InputError: The name is taken by another graph, the keys are not unique, or the pattern has a
@@ -159,8 +211,12 @@ class Database:
         )
         with maintaining(self._connection, graph.name) as writer:
             lines = attach(writer, graph)
-        warn_if_hollow(self._connection, graph)
-        return Graph(self._connection, self._cache, graph.name, lines)
+        attached = Graph(self._connection, self._cache, graph.name, lines)
+        if build:
+            attached.build()  # which gives the same warning, from exact counts
+        else:
+            warn_if_hollow(self._connection, graph)
+        return attached
 
     def graph(self, name: str) -> Graph:
         """Open a graph that was loaded or attached before.
@@ -212,6 +268,7 @@ class Database:
         """
         self._cache.forget()
         if self._opened:
+            self._is_ready = True  # so that a later call gets an error, and starts no server
             self._opened.close()
 
     def __enter__(self) -> Self:
@@ -260,7 +317,7 @@ def connect(
 
 
 def open_database(uri: Any, *, database: str | None, **login: Any) -> Database:
-    """As `connect`, but the local server is started only when it is needed."""
+    """Open a database as `connect` does, but start the local server only when it is needed."""
     if isinstance(uri, neo4j.Driver):
         return Database(Connection(uri, database))
     if "py2neo" in sys.modules and isinstance(uri, sys.modules["py2neo"].Graph):
@@ -269,8 +326,7 @@ def open_database(uri: Any, *, database: str | None, **login: Any) -> Database:
         return Database(Connection.open(settings))
     if database or login.get("username") or login.get("password"):
         raise InputError("A user name, password or database needs a URI: give one, or set NEO4J_URI.")
-    prepare_in_background(local := LocalServer())
-    return Database(None, local)
+    return Database(None, LocalServer())
 
 
 def _settings_of_py2neo(graph: Any, database: str | None) -> Settings:

@@ -1,10 +1,11 @@
-"""Work in transactions of a bounded size, which shrink when the server runs out of memory or time."""
+"""Split work into transactions of a bounded size, which shrink when the server runs out of memory or time."""
 
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from contextvars import copy_context
 from typing import Any, NamedTuple, TypeVar
 
 import neo4j
@@ -107,13 +108,14 @@ def write_rows(writer: Writer, *steps: Rows, threads: int = _THREADS, **journal:
 
 
 def _write_in_batches(writer: Writer, rows: Rows, threads: int) -> None:
+    """Write batches side by side until one is too large, and then the rest in smaller steps."""
     too_large = threading.Event()
 
     def write(batch: range) -> None:
         writer.run(rows.statement, **rows.parameters_of(batch))
         advance(len(batch))
 
-    def write_if_roomy(batch: range) -> bool:
+    def try_to_write(batch: range) -> bool:
         try:
             if not too_large.is_set():
                 write(batch)
@@ -129,11 +131,13 @@ def _write_in_batches(writer: Writer, rows: Rows, threads: int) -> None:
         return bool(left)
 
     with progress(rows.description, rows.length) as advance:
-        pool, batches = ThreadPoolExecutor(threads), rows.batches
-        try:
-            written = list(pool.map(write_if_roomy, batches))
-        finally:
-            pool.shutdown(cancel_futures=True)
+        batches = rows.batches
+        with ThreadPoolExecutor(threads) as pool, writer.connection.cancelling():
+            try:
+                outcomes = [pool.submit(copy_context().run, try_to_write, batch) for batch in batches]
+                written = [outcome.result() for outcome in outcomes]
+            finally:
+                pool.shutdown(wait=False, cancel_futures=True)
         # The rest go one at a time: beside another batch, even a single row may not fit.
         if left := deque(batch for batch, done in zip(batches, written, strict=True) if not done):
             in_steps(write_some_of_the_rest, len(left[0]))

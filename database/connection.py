@@ -1,18 +1,22 @@
-"""Transactions on one database: routed, retried, never waiting for ever, and failing with our own errors."""
+"""Run transactions on one database, with routing, retries, bounded waits and our own errors."""
 
+import asyncio
+import os
 import random
+import re
+import secrets
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from itertools import count
 from typing import Any, TypeVar
 
 import neo4j
 from neo4j import exceptions
-from neo4j.api import BookmarkManager
 
 from condtruss.database import driver_errors
-from condtruss.database.lock_timeout import Watchdog, await_commit
+from condtruss.database.lock_timeout import Watchdog, await_commit, end_marked
 from condtruss.database.settings import Settings
 from condtruss.runtime.errors import ServerError, UnreachableError
 
@@ -30,69 +34,108 @@ _POOL: dict[str, Any] = {
     "connection_acquisition_timeout": 10,
     "max_connection_lifetime": 180,
 }
+_OLDEST_SERVER = (5, 26)
+_SERVER = "CALL dbms.components() YIELD name, versions, edition RETURN versions[0], edition, name"
+# The tag of the innermost `Connection.cancelling` block, which its transactions carry in their metadata.
+_scope: ContextVar[str | None] = ContextVar("scope", default=None)
+_SCOPE_KEY = "condtruss_scope"
+# Drivers inherited through a fork. Closing or collecting one would hang up the parent's sockets.
+_inherited: list[neo4j.Driver] = []
 
 
 class Connection:
-    def __init__(self, driver: neo4j.Driver, database: str | None, *, address: str | None = None) -> None:
-        """`address` is given for a driver that we opened, which is also the only kind that we close."""
-        self.driver = driver
+    """A driver and one of its databases. Threads may share it."""
+
+    def __init__(self, driver: neo4j.Driver, database: str | None, settings: Settings | None = None) -> None:
+        """`settings` are given for a driver that we opened, the only kind that we close or reopen."""
         self.database = database
-        self.name = database  # also of the default database, once it has been greeted
-        self.address = address
+        self.name = database  # also of the default database, once `check_server` has run
+        self.address = settings.uri if settings else None
         self.why_unreachable: Callable[[], str | None] = lambda: None  # for a server that we can look at
         self.is_restarting: Callable[[], bool] = lambda: False
-        self._bookmarks: BookmarkManager | None = None
+        self._settings = settings
+        self._driver, self._pid = driver, os.getpid()
+        self._uses_bookmarks = False
         self._closed = False
 
     @classmethod
     def open(cls, settings: Settings) -> "Connection":
-        auth = None if settings.password is None else (settings.username, settings.password)
-        try:
-            driver = neo4j.GraphDatabase.driver(settings.uri, auth=auth, telemetry_disabled=True, **_POOL)
-        except (exceptions.ConfigurationError, ValueError) as error:
-            raise ServerError(f"Cannot use the address {settings.uri}: {error}") from error
-        return cls(driver, settings.database, address=settings.uri)
+        return cls(_open_driver(settings), settings.database, settings)
 
-    def greet(self) -> None:
-        """Learn whether the server may be part of a cluster. Fail at once if it is down or refuses us."""
-        try:
-            with self._translated_errors():
-                edition, self.name = self._attempts(self._in_session(neo4j.READ_ACCESS, _introduction), 0)
-        except ServerError:
-            self.close()
-            raise
+    @property
+    def driver(self) -> neo4j.Driver:
+        """The driver of this process. The child of a fork gets a new one, as it must not share sockets."""
+        if self._pid != os.getpid():
+            if not self._settings:
+                raise ServerError(
+                    "The driver that you passed in belongs to the parent of this process: "
+                    "open another after the fork, or let condtruss.connect() open one from an address."
+                )
+            _inherited.append(parents := self._driver)
+            driver = _open_driver(self._settings)
+            seen = parents.execute_query_bookmark_manager.get_bookmarks()
+            driver.execute_query_bookmark_manager.update_bookmarks((), seen)
+            self._driver, self._pid = driver, os.getpid()
+        return self._driver
+
+    def check_server(self) -> None:
+        """Fail at once if the server is down, refuses us or is too old. Learn if it may be in a cluster."""
+
+        def components() -> list[neo4j.Record]:
+            # Without our usual options, which the driver refuses to send to an old server.
+            with self.driver.session(
+                database=self.database, default_access_mode=neo4j.READ_ACCESS
+            ) as session:
+                return list(session.run(_SERVER))
+
+        with self._translated_errors():
+            version, edition, _ = max(self._attempts(components, 0), key=lambda row: "Kernel" in row["name"])
+        check_version(version)
+        self.name = self.read("CALL db.info() YIELD name")[0][0]
         # A lone server shows each commit at once, and bookmarks could only point past a restored backup.
         if edition != "community":
             self.chain_by_bookmarks()
 
     def chain_by_bookmarks(self) -> None:
         """Have each transaction wait for our earlier ones, and for those of the driver's `execute_query`."""
-        self._bookmarks = self.driver.execute_query_bookmark_manager
+        self._uses_bookmarks = True
 
     def note_new_store(self) -> None:
         """Rid the driver of its bookmarks into a store that an import or a backup has replaced."""
-        with self._session(neo4j.READ_ACCESS, None) as session:
+        with self.session(neo4j.READ_ACCESS, chained=False) as session:
             now = _last_commit(session)
         shared = self.driver.execute_query_bookmark_manager
         shared.update_bookmarks(shared.get_bookmarks(), now)
 
     def close(self) -> None:
         self._closed = True
-        if self.address:
-            self.driver.close()
+        if self._pid != os.getpid():
+            _inherited.append(self._driver)
+        elif self._settings:
+            self._driver.close()
 
-    def session(self, access: str) -> neo4j.Session:
-        return self._session(access, self._bookmarks)
+    def session(self, access: str, *, chained: bool = True) -> neo4j.Session:
+        """Open a session. Unless it is `chained`, it ignores bookmarks."""
+        if self._closed:
+            raise ServerError("This connection is closed: call condtruss.connect() again.")
+        uses_bookmarks = chained and self._uses_bookmarks
+        return self.driver.session(
+            database=self.database,
+            default_access_mode=access,
+            bookmark_manager=self.driver.execute_query_bookmark_manager if uses_bookmarks else None,
+            notifications_min_severity="OFF",
+            fetch_size=-1,
+        )
 
     def read(self, statement: str, /, **parameters: Any) -> list[neo4j.Record]:
-        return self._reading(lambda session: list(session.run(statement, parameters)))
+        return self._reading(lambda session: list(session.run(neo4j.Query(statement, _marked()), parameters)))
 
     def write(self, statement: str, /, **parameters: Any) -> list[neo4j.Record]:
         """Run one statement that is safe to run twice."""
 
         def attempt(tag: dict[str, str]) -> list[neo4j.Record]:
-            with self.session(neo4j.WRITE_ACCESS) as session:
-                return list(session.run(neo4j.Query(statement, tag), parameters))
+            with self.session(neo4j.WRITE_ACCESS) as session, dropped_on_interrupt(session):
+                return list(session.run(neo4j.Query(statement, _marked(**tag)), parameters))
 
         return self._writing(attempt)
 
@@ -100,56 +143,62 @@ class Connection:
         """Run work in one transaction. After a lost commit it runs again, so it must allow for that."""
 
         def read(session: neo4j.Session) -> Result:
-            with session.begin_transaction(metadata=dict(metadata)) as transaction:
-                return work(transaction)
+            result = work(transaction := session.begin_transaction(_marked(**metadata)))
+            transaction.commit()
+            return result
 
         def write(tag: dict[str, str]) -> Result:
-            with ExitStack() as opened:
+            with ExitStack() as opened:  # closing the session rolls back what is not committed
                 session = opened.enter_context(self.session(access))
-                result = work(opened.enter_context(session.begin_transaction(metadata={**metadata, **tag})))
+                with dropped_on_interrupt(session):
+                    transaction = session.begin_transaction(_marked(**metadata, **tag))
+                    result = work(transaction)
+                opened.callback(transaction.commit)
                 await_commit(opened.pop_all().close)
             return result
 
         return self._reading(read) if access == neo4j.READ_ACCESS else self._writing(write)
 
     def persist(self, action: Callable[[], Result]) -> Result:
-        """Do something that opens its own session, with a write's retries and errors."""
+        """Run an action that opens its own session, with a write's retries and errors."""
         with self._translated_errors():
             return self._attempts(action, _WRITE_RETRY_SECONDS)
 
     def last_commit(self) -> frozenset[str]:
-        """A mark that stays equal only while nobody commits anything to the database."""
+        """Return a mark that stays equal only while nobody commits anything to the database."""
         return self._reading(_last_commit)
 
+    @contextmanager
+    def cancelling(self) -> Iterator[None]:
+        """If the block fails or is interrupted, end the transactions that its `in_background` threads run."""
+        tag = secrets.token_hex(8)
+        outer = _scope.set(tag)
+        try:
+            yield
+        except UnreachableError:
+            raise
+        except BaseException:
+            with suppress(ServerError, *driver_errors.DRIVER_ERRORS):  # then they end in their own time
+                end_marked(self._ask_once, _SCOPE_KEY, tag)
+            raise
+        finally:
+            _scope.reset(outer)
+
     def watchdog(self, patience: float | None = None) -> Watchdog:
-        def ask(statement: str, /, **parameters: Any) -> list[neo4j.Record]:
-            # Sent as a write, so that a cluster routes it to the member where our writes run.
-            with self._session(neo4j.WRITE_ACCESS, None) as session:
-                return list(session.run(statement, parameters))
+        return Watchdog(self._ask_once, patience)
 
-        return Watchdog(ask, patience)
-
-    def _session(self, access: str, bookmarks: BookmarkManager | None) -> neo4j.Session:
-        if self._closed:
-            raise ServerError("This connection is closed: call condtruss.connect() again.")
-        return self.driver.session(
-            database=self.database,
-            default_access_mode=access,
-            bookmark_manager=bookmarks,
-            notifications_min_severity="OFF",
-            fetch_size=-1,
-        )
-
-    def _in_session(self, access: str, work: Callable[[neo4j.Session], Result]) -> Callable[[], Result]:
-        def attempt() -> Result:
-            with self.session(access) as session:
-                return work(session)
-
-        return attempt
+    def _ask_once(self, statement: str, /, **parameters: Any) -> list[neo4j.Record]:
+        # Sent as a write, so that a cluster routes it to the member where our writes run.
+        with self.session(neo4j.WRITE_ACCESS, chained=False) as session:
+            return list(session.run(statement, parameters))
 
     def _reading(self, work: Callable[[neo4j.Session], Result]) -> Result:
+        def attempt() -> Result:
+            with self.session(neo4j.READ_ACCESS) as session, dropped_on_interrupt(session):
+                return work(session)
+
         with self._translated_errors():
-            return self._attempts(self._in_session(neo4j.READ_ACCESS, work), _READ_RETRY_SECONDS)
+            return self._attempts(attempt, _READ_RETRY_SECONDS)
 
     def _writing(self, attempt: Callable[[dict[str, str]], Result]) -> Result:
         """Retry a write, which gives its transaction the metadata that it is passed."""
@@ -200,11 +249,38 @@ class Connection:
             raise ours from error
 
 
-def _introduction(session: neo4j.Session) -> neo4j.Record:
-    statement = (
-        "CALL dbms.components() YIELD edition CALL db.info() YIELD name RETURN max(edition), max(name)"
-    )
-    return session.run(statement).single(strict=True)
+def check_version(version: str) -> None:
+    """Refuse a server that is too old. Versions look like 5.26.30, 5.27-aura or 2026.08.1."""
+    numbers = re.match(r"(\d+)\.(\d+)", version)
+    if numbers and (int(numbers[1]), int(numbers[2])) < _OLDEST_SERVER:
+        oldest = ".".join(map(str, _OLDEST_SERVER))
+        raise ServerError(f"This server runs Neo4j {version}, and condtruss needs {oldest} or newer.")
+
+
+def _open_driver(settings: Settings) -> neo4j.Driver:
+    auth = None if settings.password is None else (settings.username, settings.password)
+    try:
+        return neo4j.GraphDatabase.driver(settings.uri, auth=auth, telemetry_disabled=True, **_POOL)
+    except (exceptions.ConfigurationError, ValueError) as error:
+        raise ServerError(f"Cannot use the address {settings.uri}: {error}") from error
+
+
+def _marked(**metadata: str) -> dict[str, str]:
+    """Return a transaction's metadata, with the tag of the `cancelling` block that it runs in."""
+    return {**metadata, _SCOPE_KEY: tag} if (tag := _scope.get()) else metadata
+
+
+@contextmanager
+def dropped_on_interrupt(session: neo4j.Session) -> Iterator[None]:
+    """On Ctrl-C, close the socket of a session, which makes the server end its query.
+
+    The driver does that only for a cancelled task. On any other exception it waits for the query's reply.
+    """
+    try:
+        yield
+    except (KeyboardInterrupt, SystemExit):
+        session.__exit__(asyncio.CancelledError, asyncio.CancelledError(), None)
+        raise
 
 
 def _last_commit(session: neo4j.Session) -> frozenset[str]:

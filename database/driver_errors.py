@@ -1,12 +1,12 @@
-"""What the driver's errors mean: whether to try again, and the real cause in words that a user can act on."""
+"""Classify the driver's errors, and turn them into our own, which say what a user can do about them."""
 
 import re
-import socket
 import ssl
 from urllib.parse import urlsplit
 
 from neo4j import exceptions
 
+from condtruss.database.handshake import speaks_plain_bolt, tls_failure
 from condtruss.runtime.errors import ServerError, TooLargeError, UnreachableError
 
 DRIVER_ERRORS = (exceptions.Neo4jError, exceptions.DriverError)
@@ -16,7 +16,6 @@ OWN_LABELS = frozenset(
 )
 
 _OUT_OF_MEMORY = ("MemoryPoolOutOfMemoryError", "TransactionMemoryLimit", "TransactionOutOfMemoryError")
-_PROBE_SECONDS = 3
 
 
 def is_lost(error: BaseException) -> bool:
@@ -42,7 +41,7 @@ def is_bad_bookmark(error: BaseException) -> bool:
 
 
 def explained(error: Exception, address: str | None) -> ServerError:
-    """Our own error for one of the driver's."""
+    """Return our own error for one of the driver's."""
     server = f"Neo4j at {address}" if address else "Neo4j"
     if isinstance(error, exceptions.AuthError):
         return ServerError(
@@ -87,11 +86,11 @@ def _message(error: BaseException) -> str:
 
 
 def _encryption_fault(error: BaseException, address: str | None) -> str | None:
-    """The end of a sentence about the server, if TLS is why it cannot be reached."""
+    """If TLS is why the server cannot be reached, say how, as the end of a sentence about the server."""
     cause: OSError | None = _tls_error_behind(error)
     if address and not cause:  # a routing driver hides the cause, so shake hands with the server ourselves
         scheme = urlsplit(address).scheme
-        cause = _handshake(address, verify=scheme.endswith("+s"))
+        cause = tls_failure(address, verify=scheme.endswith("+s"))
         if cause is None and "+" not in scheme:
             return f"accepts only encrypted connections: begin the address with {scheme}+s://."
         if "+" not in scheme:
@@ -101,7 +100,7 @@ def _encryption_fault(error: BaseException, address: str | None) -> str | None:
             f"has a certificate that is not trusted ({cause.verify_message}). Name its authority's "
             "certificate in SSL_CERT_FILE or, to accept it unchecked, use the scheme neo4j+ssc or bolt+ssc."
         )
-    if isinstance(cause, ssl.SSLError | ConnectionResetError) and address and _speaks_plain_bolt(address):
+    if isinstance(cause, ssl.SSLError | ConnectionResetError) and address and speaks_plain_bolt(address):
         return "does not offer encryption: turn on TLS there, or leave +s or +ssc out of the address."
     return None
 
@@ -111,32 +110,3 @@ def _tls_error_behind(error: BaseException | None) -> ssl.SSLError | None:
         return error
     inner = error.exceptions if isinstance(error, BaseExceptionGroup) else ()
     return next(filter(None, map(_tls_error_behind, [*inner, error.__cause__])), None)
-
-
-def _connected(address: str) -> socket.socket:
-    parts = urlsplit(address)
-    return socket.create_connection((parts.hostname, parts.port or 7687), _PROBE_SECONDS)
-
-
-def _handshake(address: str, *, verify: bool) -> OSError | None:
-    """What goes wrong in a TLS handshake with the server. Nothing else is sent."""
-    context = ssl.create_default_context()
-    if not verify:
-        context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
-    try:
-        with (
-            _connected(address) as plain,
-            context.wrap_socket(plain, server_hostname=urlsplit(address).hostname),
-        ):
-            return None
-    except OSError as error:
-        return error
-
-
-def _speaks_plain_bolt(address: str) -> bool:
-    try:
-        with _connected(address) as plain:
-            plain.sendall(bytes.fromhex("6060b017 00000405") + bytes(12))  # offers version 5.4 alone
-            return plain.recv(4) == bytes.fromhex("00000405")
-    except OSError:
-        return False

@@ -1,7 +1,7 @@
-"""The lock on a graph: a transaction that is never committed, so that it goes the moment its process does.
+"""Lock a graph with a transaction that is never committed, so that the lock ends with its process.
 
-A process can also vanish unseen, behind a firewall or with its machine. So the holder gives a sign of life
-every few seconds, which keeps the connection open too, and a contender ends a lock that has fallen silent.
+A process can also vanish unseen, behind a firewall or with its machine. So the holder sends a heartbeat
+every few seconds, which keeps the connection open too, and a contender ends a lock whose heartbeat stopped.
 """
 
 import threading
@@ -12,7 +12,7 @@ from functools import partial
 
 import neo4j
 
-from condtruss.database.connection import Connection
+from condtruss.database.connection import Connection, dropped_on_interrupt
 from condtruss.database.driver_errors import DRIVER_ERRORS
 from condtruss.database.lock_timeout import end_transactions
 from condtruss.database.statements import statements_of
@@ -57,7 +57,7 @@ class _Lock:
         self._start = time.monotonic()
         session = connection.session(neo4j.WRITE_ACCESS)
         try:
-            with self._watchdog.watching():
+            with self._watchdog.watching(), dropped_on_interrupt(session):
                 transaction = session.begin_transaction(dict(self._metadata), timeout=0)
                 [(self.follows_unfinished_work,)] = transaction.run(_CYPHER["take"], graph=graph)
         except BaseException:
@@ -90,7 +90,7 @@ class _Lock:
 def _end_abandoned(connection: Connection, graph: str, owner: str) -> bool:
     """End the transactions that other writers of the graph have left open. False if there are none.
 
-    Nothing is ended while a lock shows signs of life.
+    Nothing is ended while a lock still has a heartbeat.
     """
     whose = {"database": connection.name, "graph": graph, "owner": owner}
     others = connection.write(_CYPHER["of_writers"], silence=SILENCE_SECONDS, **whose)

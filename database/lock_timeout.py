@@ -1,4 +1,4 @@
-"""A bound on how long a write waits for a lock. Neo4j sets none, and a timeout would also end slow work."""
+"""Limit how long a write waits for a lock. Neo4j sets no limit, and a timeout would also end slow work."""
 
 import secrets
 import time
@@ -17,15 +17,17 @@ from condtruss.runtime.terminal import note
 LOCK_PATIENCE_SECONDS = 60.0
 _COMMIT_PATIENCE = 4  # times as long again, since a large commit takes its time
 _LOOKS = 12  # within the patience
+_TAG = "condtruss_tag"
 _CYPHER = statements_of(__name__)
 
 
 class Watchdog:
-    """Follows the transactions that carry its `metadata`, from another connection."""
+    """Watches the transactions that carry its `metadata`, from another connection."""
 
     def __init__(self, ask: Callable[..., list[neo4j.Record]], patience: float | None = None) -> None:
         """`ask` runs one statement once. Without a `patience` in seconds, the user is told of a wait."""
-        self.metadata = {"condtruss_tag": secrets.token_hex(8)}
+        self._tag = secrets.token_hex(8)
+        self.metadata = {_TAG: self._tag}
         self._ask = ask
         self._patience = patience or LOCK_PATIENCE_SECONDS
         self._quiet = patience is not None
@@ -48,11 +50,11 @@ class Watchdog:
 
     def end_transactions(self) -> None:
         """End them all. The server keeps one open, locks and all, if it has not seen its connection go."""
-        end_transactions(self._ask, [row["id"] for row in self._ask(_CYPHER["tagged"], **self.metadata)])
+        end_marked(self._ask, _TAG, self._tag)
 
     def _look(self) -> None:
         with suppress(ServerError, *DRIVER_ERRORS):  # the watched work will meet the same fault
-            blocked = [row for row in self._ask(_CYPHER["tagged"], **self.metadata) if row["blocked"]]
+            blocked = [row for row in self._ask(_CYPHER["marked"], key=_TAG, tag=self._tag) if row["blocked"]]
             if not blocked:
                 self._blocked_since = None
             elif self._blocked_since is None:  # perhaps for a moment, by another thread of ours
@@ -79,6 +81,11 @@ def await_commit(commit: Callable[[], None]) -> None:
             "It completes when that one ends: see SHOW TRANSACTIONS."
         )
     outcome.result()
+
+
+def end_marked(ask: Callable[..., list[neo4j.Record]], key: str, tag: str) -> None:
+    """End the transactions whose metadata holds the tag under that key."""
+    end_transactions(ask, [row["id"] for row in ask(_CYPHER["marked"], key=key, tag=tag)])
 
 
 def end_transactions(ask: Callable[..., list[neo4j.Record]], ids: list[str]) -> None:

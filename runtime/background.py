@@ -1,16 +1,17 @@
-"""Small chores that go on beside the caller's work."""
+"""Run functions on other threads, once or at intervals."""
 
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
+from contextvars import copy_context
 from typing import TypeVar
 
 Result = TypeVar("Result")
 
 
 def in_background(work: Callable[[], Result]) -> Future[Result]:
-    """Start the work on a thread of its own, which does not keep the process from ending."""
+    """Start the work on a daemon thread, which sees the caller's context variables."""
     outcome: Future[Result] = Future()
 
     def run() -> None:
@@ -19,7 +20,7 @@ def in_background(work: Callable[[], Result]) -> Future[Result]:
         except BaseException as error:
             outcome.set_exception(error)
 
-    threading.Thread(target=run, daemon=True).start()
+    threading.Thread(target=copy_context().run, args=(run,), daemon=True).start()
     return outcome
 
 

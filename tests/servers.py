@@ -1,6 +1,10 @@
 """Real Neo4j servers for the tests, which never use the one in NEO4J_URI or the user's local one.
 
 TEST_NEO4J_VERSION chooses the release. TEST_NEO4J_HOME names a folder for servers to reuse and leave running.
+
+Our statements name no Cypher version, since they hold users' patterns, which are in their database's own. So
+both are tested: the shared server has Cypher 25 where it can, like Neo4j's Docker image, and 5.26 and the
+tests' own servers have Cypher 5, like the local server.
 """
 
 import os
@@ -12,17 +16,27 @@ import neo4j
 import pytest
 
 from condtruss.database.local.configuration import HEAP, LOOPBACK, PAGE_CACHE
+from condtruss.database.local.ecj import plugin_jar
 from condtruss.database.local.releases import DEFAULT_VERSION, release
 from condtruss.database.local.server import LocalServer
 from condtruss.database.settings import Settings
 
 VERSION = os.environ.get("TEST_NEO4J_VERSION") or DEFAULT_VERSION
 SMALL = {HEAP: "1g", PAGE_CACHE: "256m"}
+HAS_CYPHER_25 = not VERSION.startswith("5.")
 
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory, worker_id):
     """The Settings of the server that most tests share."""
+    with _shared_server(tmp_path_factory, worker_id) as settings:
+        if HAS_CYPHER_25:
+            ask(settings, "ALTER DATABASE neo4j SET DEFAULT LANGUAGE CYPHER 25")
+        yield settings
+
+
+@contextmanager
+def _shared_server(tmp_path_factory, worker_id):
     if kept_home := os.environ.get("TEST_NEO4J_HOME"):
         # One for each process, since every test wipes its database.
         yield LocalServer(Path(kept_home, worker_id), version=VERSION, config=SMALL).start()
@@ -84,6 +98,7 @@ def running_container():
     password = secrets.token_hex(16)
     container = Neo4jContainer(f"neo4j:{VERSION}", username="neo4j", password=password)
     container.ports = {container.port: (LOOPBACK, None)}
+    container.with_volume_mapping(plugin_jar(), "/plugins/condtruss.jar")
     for setting, value in {**SMALL, **release(VERSION).no_telemetry}.items():
         container.with_env(image_variable(setting), value)
     with container:

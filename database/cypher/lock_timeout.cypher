@@ -1,6 +1,6 @@
-//: tagged
+//: marked
 SHOW TRANSACTIONS YIELD transactionId, status, metaData
-WHERE metaData.condtruss_tag = $condtruss_tag
+WHERE metaData[$key] = $tag
 RETURN transactionId AS id, status, status STARTS WITH 'Blocked' AS blocked
 
 //: end

@@ -1,4 +1,4 @@
-"""Neo4j's jars: fetched once into the user's cache, and checked against the hashes in jars/.
+"""Download jars once into the user's cache, and check them against the hashes in jars/.
 
 A line of a list is a SHA-256 sum and Maven coordinates, `group:artifact:version[:classifier]`.
 A jar gets its final name only once it is whole and checked, so an interrupted download resumes.
@@ -19,6 +19,7 @@ from condtruss.runtime.errors import ServerError
 from condtruss.runtime.terminal import note, progress
 
 _THREADS = 8
+_TITLES = {"browser": "Neo4j Browser", "ecj": "a Java compiler"}
 
 
 class Jar(NamedTuple):
@@ -35,23 +36,28 @@ def cache_folder() -> Path:
     return Path(chosen).expanduser().resolve() if chosen else platformdirs.user_cache_path("condtruss")
 
 
+def unused_start_caches() -> list[Path]:
+    """Return the folders in which an earlier release kept Java's class cache, and ran a server to make it."""
+    return sorted(cache_folder().glob("neo4j-*/start-*/"))
+
+
 def listed_jars(name: str) -> list[Jar]:
-    """The jars of a Neo4j version, or of "browser"."""
+    """Return the jars of a Neo4j version, of "browser" or of "ecj"."""
     lines = (resources.files("condtruss.database.local") / "jars" / f"{name}.txt").read_text().splitlines()
     return [Jar(*line.split()) for line in lines]
 
 
 def checked_jars(name: str) -> list[Path]:
-    """The paths of the listed jars, after fetching those that are missing or damaged."""
+    """Return the paths of the listed jars, after fetching those that are missing or damaged."""
     folder = cache_folder() / f"neo4j-{name}"
-    jars = listed_jars(name)
+    jars, title = listed_jars(name), _TITLES.get(name, f"Neo4j {name}")
     if missing := [jar for jar in jars if not _matches(folder / jar.file_name, jar)]:
         try:
             folder.mkdir(parents=True, exist_ok=True)
             with FileLock(folder / "download.lock"):
                 if missing := [jar for jar in missing if not _matches(folder / jar.file_name, jar)]:
-                    note(f"Downloading Neo4j {name} into {folder}; this happens once.")
-                    _download_all(missing, folder)
+                    note(f"Downloading {title} into {folder}; this happens once.")
+                    _download_all(missing, folder, title)
         except OSError as error:
             raise ServerError(
                 f"Cannot keep Neo4j's files in {folder}: {error.strerror}. "
@@ -68,12 +74,12 @@ def _matches(path: Path, jar: Jar) -> bool:
         return False
 
 
-def _download_all(jars: list[Jar], folder: Path) -> None:
+def _download_all(jars: list[Jar], folder: Path, title: str) -> None:
     partial = folder / "partial"
     partial.mkdir(exist_ok=True)
     pool = ThreadPoolExecutor(_THREADS)
     try:
-        with progress("Downloading Neo4j", len(jars)) as advance:
+        with progress(f"Downloading {title}", len(jars)) as advance:
             for done in as_completed([pool.submit(_download, jar, partial, folder) for jar in jars]):
                 done.result()
                 advance(1)

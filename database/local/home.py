@@ -1,11 +1,14 @@
 """The folder where a local server keeps its data, password and state."""
 
+import errno
 import hashlib
 import json
 import os
 import secrets
+import socket
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
@@ -44,9 +47,12 @@ class Home:
         self.password_file = self.neo4j / "password"
         self.data = self.neo4j / "data"
         self.log = self.neo4j / "logs" / "console.log"
+        self.plugin = self.neo4j / "plugins" / "condtruss.jar"
+        self.importing, self.imported = self.neo4j / "importing", self.neo4j / "imported"
         self.first_start = self.neo4j / "first-start"
         self.restart_lock = self.folder / "restart.lock"
         self._state_file = self.folder / "server.json"
+        self._host_file = self.neo4j / "host"  # not in server.json, where earlier releases allow no new field
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -84,6 +90,25 @@ class Home:
     def write_state(self, state: State) -> None:
         write_private(self._state_file, json.dumps({"format": FORMAT, **asdict(state)}, indent=2))
 
+    def record_host(self) -> None:
+        """Note the name of the machine or container that launches the server."""
+        write_private(self._host_file, socket.gethostname())
+
+    def read_host(self) -> str | None:
+        with suppress(OSError):
+            return self._host_file.read_text("utf-8")
+        return None
+
+    def is_store_locked(self) -> bool:
+        """Whether a Neo4j has the data open, even one in another container, whose process we cannot see."""
+        if sys.platform != "win32":
+            try:
+                with (self.data / "databases" / "store_lock").open("r+b") as file:
+                    os.lockf(file.fileno(), os.F_TEST, 0)
+            except OSError as error:
+                return error.filename is None and error.errno in (errno.EACCES, errno.EAGAIN)
+        return False
+
     def read_password(self) -> str:
         try:
             return self.password_file.read_text().strip()
@@ -113,16 +138,16 @@ class Home:
 def write_private(path: Path, text: str) -> None:
     """Replace a file in one step, with one that only its owner can read."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(path.name + ".new")
-    with open(draft, "w", encoding="utf-8", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+    new = path.with_name(path.name + ".new")
+    with open(new, "w", encoding="utf-8", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
         file.write(text)
         file.flush()
         os.fsync(file.fileno())
-    draft.replace(path)
+    new.replace(path)
 
 
 def _initial_user(password: str) -> str:
-    """The line that `neo4j-admin dbms set-initial-password` writes, without a JVM or a command line."""
+    """Return the line that `neo4j-admin dbms set-initial-password` writes, which spares starting Java."""
     salt = secrets.token_bytes(32)
     digest = salt + password.encode()
     for _ in range(_HASH_ROUNDS):

@@ -1,6 +1,9 @@
 """A real Neo4j on this machine, set up on first use and shared by every command with the same home."""
 
-from collections.abc import Callable, Mapping, Sequence
+import socket
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,10 +12,13 @@ from filelock import FileLock, Timeout
 from condtruss.database.local import importer, java, startup
 from condtruss.database.local.configuration import LOOPBACK
 from condtruss.database.local.home import Home, State
+from condtruss.database.local.importer import NotImportedError, Tables
 from condtruss.database.local.releases import DEFAULT_VERSION, VERSIONS, Release, is_newer, release
 from condtruss.database.settings import Settings
-from condtruss.runtime.errors import BusyError, InputError, ServerError
+from condtruss.runtime.errors import ServerError
 from condtruss.runtime.terminal import note
+
+_SECONDS_FOR_STORE = 10  # a server that was just killed holds its data a little longer
 
 
 @dataclass(frozen=True)
@@ -50,29 +56,30 @@ class LocalServer:
 
     @property
     def is_new(self) -> bool:
-        """Whether it has never been started."""
-        return not self._home.data.exists()
+        """Whether it has no database yet, not even an imported one that waits for the first start."""
+        return not (self._home.data.exists() or self._home.imported.exists())
 
     def start(self, *, browser: bool = False) -> Settings:
         """Start the server unless it runs, and say how to log in. It outlives this process.
 
         With `browser` it also serves Neo4j Browser, which takes a restart if it runs without.
         """
-        with self._home.locked():
+        with self._in_control():
             return startup.login(self._home, self._ensure_running(browser=browser))
 
     def stop(self) -> bool:
         """Shut the server down cleanly. False if it was not running."""
         if not self._home.folder.exists():
             return self._end()
-        with self._home.locked():
-            importer.discard_store(self._home)
+        with self._in_control():
             return self._end()
 
     def status(self) -> ServerStatus:
-        """Look without waiting or changing anything."""
+        """Say whether the server runs, and where, without waiting or changing anything."""
         state = self._home.read_state()
         process = java.find(self._home.neo4j, state.pid)
+        if not process and self._was_launched_elsewhere():
+            self._refuse_if_in_use_elsewhere()
         return ServerStatus(
             running=process is not None,
             pid=process.pid if process else None,
@@ -96,37 +103,17 @@ class LocalServer:
             f"Start it with `condtruss server start` or condtruss.connect(); its log is {self._home.log}."
         )
 
-    def import_offline(
-        self,
-        *,
-        nodes: Mapping[str, Path],
-        relationships: Mapping[str, Path],
-        still_empty: Callable[[], bool],
-        options: Sequence[str] = (),
-    ) -> None:
-        """Replace the empty database by one imported from CSV files, restarting on the same ports.
+    def import_offline(self, tables: Tables, still_empty: Callable[[], bool]) -> None:
+        """Replace the empty database by one imported from the tables, restarting on the same ports.
 
-        The files are given by label and by type. `options` go to `neo4j-admin database import full`.
         `still_empty` runs under the server's lock, so it must use an open connection and not call this class.
-        If it says no, or anything is committed from then until the server has stopped, this raises BusyError.
-        After any error the old database is still there. A new server is started only once, afterwards.
+        If it says no, or anything is committed from then until the server has stopped, or the importer fails,
+        this raises NotImportedError. A new server is started only once, after the import.
         """
-        files = {"nodes": nodes, "relationships": relationships}
-        for path in (*nodes.values(), *relationships.values()):
-            if not path.is_file():
-                raise InputError(f"There is no file {path} to import.")
-        in_use = BusyError("The local database is no longer empty, so the offline import changed nothing.")
-
-        def build(chosen: Release, state: State) -> None:
-            try:
-                importer.build_store(self._home, chosen, state, files, options)
-                importer.commit_store(self._home)
-            finally:
-                importer.discard_store(self._home)
-
-        with self._home.locked():
+        in_use = NotImportedError("someone else has written to the database.")
+        with self._in_control():
             if self.is_new:
-                build(self._release(State()), State(config=self._config))
+                importer.import_store(self._home, self._release(State()), State(config=self._config), tables)
                 self._ensure_running(browser=False)
                 return
             state = self._ensure_running(browser=False)
@@ -139,7 +126,7 @@ class LocalServer:
                 try:
                     if importer.written_so_far(self._home) != written:
                         raise in_use
-                    build(running_release, state)
+                    importer.import_store(self._home, running_release, state, tables)
                 finally:
                     self._launch(running_release, state)
 
@@ -152,6 +139,30 @@ class LocalServer:
                 return False
         except OSError as error:
             return isinstance(error, Timeout)
+
+    @contextmanager
+    def _in_control(self) -> Iterator[None]:
+        """Lock the home, and clear up after an import that was killed."""
+        with self._home.locked():
+            self._refuse_if_in_use_elsewhere()
+            importer.discard_unfinished(self._home)
+            yield
+
+    def _refuse_if_in_use_elsewhere(self) -> None:
+        """Raise ServerError if the data is open in a Neo4j whose process we cannot see."""
+        deadline = time.monotonic() + _SECONDS_FOR_STORE
+        while self._home.is_store_locked() and not java.find(self._home.neo4j, self._home.read_state().pid):
+            if self._was_launched_elsewhere() or time.monotonic() > deadline:
+                host = self._home.read_host()
+                raise ServerError(
+                    f"{self.home} is in use by a Neo4j in another container or on another machine"
+                    f"{f', named {host!r}' if host else ''}. Run `condtruss server stop` there, "
+                    "or set CONDTRUSS_HOME to another folder."
+                )
+            time.sleep(0.05)
+
+    def _was_launched_elsewhere(self) -> bool:
+        return self._home.read_host() not in (None, socket.gethostname())
 
     def _ensure_running(self, *, browser: bool) -> State:
         state = self._home.read_state()
@@ -184,7 +195,6 @@ class LocalServer:
                 f"The data in {self.home} was written by Neo4j {state.version}, which is newer than "
                 f"{chosen.version}: upgrade condtruss, or set CONDTRUSS_HOME to another folder."
             )
-        importer.discard_store(self._home)
         startup.start(self._home, chosen, state)
 
     def _end(self) -> bool:

@@ -1,17 +1,19 @@
-"""A large graph into an empty local server by Neo4j's offline importer, which outruns any transaction."""
+"""Load a large graph into an empty local server with Neo4j's offline importer, which outruns transactions.
+
+The importer creates no constraints or indexes. So a journal is imported along with the graph, by which the
+next connection knows that they are missing if this load is interrupted.
+"""
 
 import dataclasses
 import secrets
-import tempfile
 from collections.abc import Callable
-from pathlib import Path
-from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from condtruss.database.connection import NODE_COUNT, Connection
-from condtruss.database.local.import_files import is_plain, write_frame
+from condtruss.database.local.import_files import is_plain
+from condtruss.database.local.importer import NotImportedError, Tables
 from condtruss.database.local.server import LocalServer
 from condtruss.database.raw.catalog import RawGraph
 from condtruss.database.raw.staging_labels import Labels
@@ -20,30 +22,19 @@ from condtruss.database.statements import statements_of
 from condtruss.database.writer import Writer
 from condtruss.loader.edges.edge_list import EdgeList
 from condtruss.loader.writing.staging import edge_properties, end_positions
-from condtruss.runtime.errors import BusyError
 from condtruss.runtime.terminal import note
-
-# Nodes by label with ascending `:ID`, and relationships by type with `:START_ID` and `:END_ID`.
-Tables: TypeAlias = tuple[dict[str, pd.DataFrame], dict[str, pd.DataFrame]]
 
 _CYPHER = statements_of(__name__)
 LEAST_EDGES = 300_000  # below this, restarting the server costs more than the importer saves
 
 
-def try_import(
-    connect: Callable[[], Connection],
-    server: LocalServer,
-    name: str,
-    edge_list: EdgeList,
-    more: Callable[[int], Tables],
-) -> bool:
-    """Import the graph if this way suits it. False means that nothing has changed.
+def import_graph(
+    connect: Callable[[], Connection], server: LocalServer, name: str, edge_list: EdgeList
+) -> None:
+    """Import the graph, or change nothing and raise NotImportedError, which says why.
 
-    `connect` starts a new server, so it is called as late as can be. `more` is given the first free node id,
-    and returns what else goes into the database.
+    `connect` starts a new server, so it is called as late as can be.
     """
-    if len(edge_list.edges) < LEAST_EDGES:
-        return False
     connection = None if server.is_new else connect()
 
     def is_empty() -> bool:
@@ -51,57 +42,41 @@ def try_import(
         return bool(connection and not any(connection.read(q, prefix=OWN_PREFIX)[0][0] for q in statements))
 
     if connection and not is_empty():
-        return False
+        raise NotImportedError("it needs an empty database.")
     if not (is_plain(edge_list.vertices, name) and is_plain(edge_properties(edge_list))):
-        return False
+        raise NotImportedError(
+            "it takes only numbers, booleans, and names and text without special characters."
+        )
 
     note("Using the offline importer" + (", for which the local server restarts." if connection else "."))
-    owner = secrets.token_hex(8)
-    server.home.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=server.home, prefix="csv-") as folder:
-        nodes, relationships = _saved(_tables(name, edge_list, owner), Path(folder, "graph"))
-        more_nodes, more_relationships = _saved(more(len(edge_list.vertices) + 2), Path(folder, "more"))
-        try:
-            server.import_offline(
-                nodes=nodes | more_nodes,
-                relationships=relationships | more_relationships,
-                still_empty=is_empty,
-                options=["--id-type=actual"],
-            )
-        except BusyError:
-            return False
+    server.import_offline(_tables(name, edge_list), is_empty)
     connection = connect()
     connection.note_new_store()
-    if not connection.read(NODE_COUNT)[0][0]:  # a first start that had to be repeated begins afresh
-        return False
-    # No lock is needed: a writer that comes first does the same, and makes the journal its own.
-    create_schema(connection)
-    writer = Writer(connection, name, owner, {})
-    Labels(writer).constrain(name)
-    writer.close_journal()
-    return True
+    if not connection.read(NODE_COUNT)[0][0]:
+        raise NotImportedError("the server's first start had to be repeated without the imported data.")
+    finish_import(connection)
 
 
-def _tables(name: str, edge_list: EdgeList, owner: str) -> Tables:
-    """The graph, its catalog entry, and a journal that says that its constraints may be missing."""
+def finish_import(connection: Connection) -> None:
+    """Create the constraints and indexes that an import left out. Nothing happens unless one did."""
+    for name, owner in connection.read(_CYPHER["unfinished"], format=FIRST_FORMAT):
+        # No lock is needed: a writer that comes first does the same, and makes the journal its own.
+        create_schema(connection)
+        writer = Writer(connection, name, owner, {})
+        Labels(writer).constrain(name)
+        writer.close_journal()
+
+
+def _tables(name: str, edge_list: EdgeList) -> Tables:
+    """Return the tables of the graph, its catalog entry and its journal."""
     count = len(edge_list.vertices)
     graph = dataclasses.replace(RawGraph.loaded(name), loads=1).properties()
     entry = {key: value for key, value in graph.items() if value is not None}
-    journal = {"graph": name, "format": FIRST_FORMAT, "load": "sweeping", "owner": owner}
+    journal = {"graph": name, "format": FIRST_FORMAT, "load": "sweeping", "owner": secrets.token_hex(8)}
     nodes = {
         name: edge_list.vertices.assign(**{":ID": np.arange(count)}),
         "TrussGraph": pd.DataFrame([entry | {":ID": count}]),
         "TrussWriter": pd.DataFrame([journal | {":ID": count + 1}]),
     }
     ends = dict(zip((":START_ID", ":END_ID"), end_positions(edge_list), strict=True))
-    return nodes, {"LINKS_TO": edge_properties(edge_list).assign(**ends)}
-
-
-def _saved(tables: Tables, folder: Path) -> list[dict[str, Path]]:
-    folder.mkdir()
-    files: list[dict[str, Path]] = [{}, {}]
-    for kind, frames in enumerate(tables):
-        for number, (name, frame) in enumerate(frames.items()):
-            if len(frame):
-                write_frame(files[kind].setdefault(name, folder / f"{kind}-{number}.csv"), frame)
-    return files
+    return Tables(nodes, {"LINKS_TO": edge_properties(edge_list).assign(**ends)})

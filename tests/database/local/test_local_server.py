@@ -15,11 +15,15 @@ import neo4j
 import psutil
 import pytest
 
+from condtruss.database.local import ecj, java
 from condtruss.database.local.releases import release
 from condtruss.database.local.server import LocalServer
 from condtruss.runtime.errors import ServerError
 from tests.servers import SMALL, VERSION, ask
 
+pytestmark = pytest.mark.newest_server_only
+
+PROCEDURES = "SHOW PROCEDURES YIELD name WHERE name STARTS WITH 'condtruss.' RETURN name"
 STARTER = f"""
 import sys
 from condtruss.database.local.server import LocalServer
@@ -103,6 +107,21 @@ class TestRunningServer:
         (tmp_path / "server.json").write_bytes((local.home / "server.json").read_bytes())
         assert not LocalServer(tmp_path).stop()
         assert local.status().running
+
+    def test_it_has_the_procedures(self, shared):
+        assert "condtruss.community" in ask(shared[0].start(), PROCEDURES)
+
+    @pytest.mark.parametrize("action", ["start", "stop", "status"])
+    def test_another_container_with_the_same_home_is_refused_by_name(self, shared, monkeypatch, action):
+        local, host = shared[0], socket.gethostname()
+        record = (local.home / "server.json").read_bytes()
+        with monkeypatch.context() as patch:
+            patch.setattr(java, "find", lambda *_: None)  # a container sees only its own processes
+            patch.setattr(socket, "gethostname", lambda: "second")
+            with pytest.raises(ServerError, match=f"in use by a Neo4j in another container .* {host!r}"):
+                getattr(local, action)()
+        assert (local.home / "server.json").read_bytes() == record
+        assert ask(local.start(), "RETURN 1") == [1]
 
     def test_it_comes_back_from_a_kill_with_its_data_port_and_password(self, shared):
         local, _ = shared
@@ -194,15 +213,15 @@ def test_it_starts_under_a_timeout_too_short_for_its_own_set_up(local_server):
 
 
 @pytest.mark.slow
-def test_a_server_that_an_earlier_release_started_is_stopped_cleanly(local_server, monkeypatch):
-    popen = subprocess.Popen
+def test_it_starts_and_stops_cleanly_without_a_compiler(local_server, monkeypatch, capsys):
+    """It then runs without the launcher, as a server that the first release started does."""
 
-    def without_the_launcher(command, **options):
-        return popen([word for word in command if word != "Launcher"], **options)
+    def offline(*_):
+        raise ServerError("Cannot download the compiler.")
 
+    monkeypatch.setattr(ecj, "compiled_jar", offline)
     local = local_server()
-    with monkeypatch.context() as patch:
-        patch.setattr(subprocess, "Popen", without_the_launcher)
-        local.start()
+    assert ask(local.start(), PROCEDURES) == []
+    assert "without the condtruss procedures. Cannot download" in capsys.readouterr().err
     assert local.stop()
     assert local.status().log.read_text().endswith(" Stopped.\n")

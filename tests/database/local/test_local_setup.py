@@ -1,12 +1,9 @@
 """What the local server does before any Java runs: its home and its settings."""
 
 import json
-import re
-import shutil
 import subprocess
 import sys
 from importlib import metadata
-from pathlib import Path
 
 import pytest
 
@@ -145,13 +142,23 @@ def test_without_java_it_asks_for_an_address_before_any_download(tmp_path, monke
     assert not (tmp_path / "cache").exists()
 
 
-@pytest.mark.slow
-@pytest.mark.skipif(not shutil.which("javac"), reason="needs a Java compiler")
-def test_the_committed_launcher_is_what_its_source_compiles_to(tmp_path):
-    def listing(folder):
-        printed = subprocess.check_output(["javap", "-c", "-p", folder / "Launcher.class"], text=True)
-        return re.sub(r"#\d+|Compiled from.*", "", printed).split()
+@pytest.mark.parametrize(
+    ("heap", "young"), [("512m", 512 * 2**20 // 3), ("1G", GIB // 3), ("8g", 384 * 2**20)]
+)
+def test_new_objects_get_at_most_a_third_of_the_heap(heap, young):
+    assert java.heap_options(heap, young_mib=384) == [f"-Xmx{heap}", f"-XX:MaxNewSize={young}"]
 
-    committed = Path(java.__file__).with_name("launcher")
-    subprocess.run(["javac", "-d", tmp_path, committed / "Launcher.java"], check=True)
-    assert listing(committed) == listing(tmp_path)
+
+@pytest.mark.parametrize("variable", ["JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS"])
+def test_the_users_java_options_do_not_reach_our_processes(tmp_path, monkeypatch, variable):
+    monkeypatch.setenv(variable, "-XX:+UseG1GC")  # Java refuses to start with two collectors
+    with java.launch(tmp_path, [], ["-version"], tmp_path / "log") as child:
+        assert child.wait() == 0, (tmp_path / "log").read_text()
+
+
+def test_status_names_the_start_cache_of_an_earlier_release_and_deletes_nothing(tmp_path, monkeypatch):
+    (left := tmp_path / "neo4j-2026.08.1" / "start-5962dd615573").mkdir(parents=True)
+    monkeypatch.setenv("CONDTRUSS_CACHE", str(tmp_path))
+    command = [sys.executable, "-m", "condtruss", "server", "status"]
+    assert f"An earlier release left {left}" in subprocess.run(command, capture_output=True, text=True).stderr
+    assert left.exists()

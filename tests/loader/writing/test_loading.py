@@ -14,7 +14,7 @@ from condtruss.database.writer import Writer
 from condtruss.graphs import open_database
 from condtruss.index.lifecycle import planner
 from condtruss.loader.writing import offline_import
-from tests.databases import census, everything, one, raw_pairs, rows
+from tests.databases import assert_index_of, assert_no_debris, census, everything, one, raw_pairs, rows
 from tests.graphs import as_frame, clique, pairs_of
 
 OLD, NEW = clique("abc"), clique("bcde")
@@ -46,7 +46,8 @@ def test_loops_properties_and_lone_vertices_are_kept(db, tmp_path):
         "ba": {"weight": 2, "note": "x"},
         "bb": {"weight": 4, "note": "y"},
     }
-    assert graph.build().kf_max == 0
+    with pytest.warns(UserWarning, match="no triangle"):
+        assert graph.build().kf_max == 0
 
     drawn = nx.DiGraph([(1, 2, {"at": datetime.datetime(2020, 1, 2), "big": 2**62 + 1}), (2, 1)])
     drawn.add_node(3, colour="red")
@@ -153,7 +154,7 @@ def test_a_graph_without_arcs_builds_and_grows(db):
 
 
 @pytest.mark.slow
-def test_the_offline_importer_stores_what_transactions_would(local_server, monkeypatch, capsys):
+def test_the_offline_importer_stores_what_transactions_would(local_server, monkeypatch):
     server = local_server()
     server.start()
     monkeypatch.setenv("CONDTRUSS_HOME", str(server.home))
@@ -166,7 +167,8 @@ def test_the_offline_importer_stores_what_transactions_would(local_server, monke
     )
     with condtruss.connect() as db:
         imported, sent = db.load(edges, "imported"), db.load(edges, "sent")
-        assert capsys.readouterr().err.count("offline importer") == 1
+        assert imported.load_report[-1] == "Loaded by the offline importer."
+        assert sent.load_report[-1].startswith("Loaded by transactions")
         statement = (
             "MATCH (a:%s)-[r]->(b) RETURN properties(a), type(r), properties(r), b.id ORDER BY a.id, b.id"
         )
@@ -179,38 +181,23 @@ def test_the_offline_importer_stores_what_transactions_would(local_server, monke
         assert census(db)["TrussWriter"] == 0
 
 
-INDEX_ROWS = """MATCH (a) WHERE a:TrussVertex OR a:Supernode OR a:TrussIndex
-OPTIONAL MATCH (a)-[r]->(b)
-RETURN labels(a), a {.*, build: 0, updated: valueType(a.updated)}, type(r), properties(r), labels(b),
-       b {.*, build: 0}"""
-
-
 @pytest.mark.slow
-@pytest.mark.parametrize("name", [int, "v, {}".format])
-def test_the_offline_importer_stores_the_index_that_a_build_would(local_server, monkeypatch, capsys, name):
-    server = local_server()
-    monkeypatch.setenv("CONDTRUSS_HOME", str(server.home))
+@pytest.mark.newest_server_only
+def test_the_offline_importer_goes_before_the_first_start_and_the_index_follows(
+    local_server, monkeypatch, capsys
+):
+    monkeypatch.setenv("CONDTRUSS_HOME", str(local_server().home))
     monkeypatch.setattr(offline_import, "LEAST_EDGES", 1)
-    pairs = clique(range(5)) | clique(range(4, 8)) | {(0, leaf) for leaf in range(8, 400)} | {(500, 500)}
-    edges = as_frame({(name(source), name(target)) for source, target in pairs})
+    monkeypatch.setattr(planner, "read_settled", None)  # the index comes from the edges in memory
+    arcs = clique(range(5)) | clique(range(4, 8))
     with open_database(None, database=None) as db:  # as on the command line
-        graph = db.load(edges, "g", build=True)
+        graph = db.load(as_frame(arcs | {(9, 9)}), "g", build=True)
         notes = capsys.readouterr().err
         assert notes.index("offline importer.") < notes.index("Started a local Neo4j")
+        assert graph.load_report[-1] == "Loaded by the offline importer."
         assert not graph.status(verify=True).stale
-        assert len(rows(db, "SHOW INDEXES WHERE name STARTS WITH 'condtruss' AND state = 'ONLINE'")) == 7
-        assert census(db)["TrussWriter"] == 0
-        imported = sorted(map(canonical, rows(db, INDEX_ROWS)))
-        assert len(graph.community(name(1), 3, 3).edges) == 20
-        assert graph.update(remove=[(name(1), name(2))]).method == "incremental"
-        graph.drop(data=True)
-        monkeypatch.setattr(offline_import, "LEAST_EDGES", 10**9)
-        db.load(edges, "g", build=True)
-        assert sorted(map(canonical, rows(db, INDEX_ROWS))) == imported
-
-
-def canonical(row):
-    return repr([sorted(cell.items()) if isinstance(cell, dict) else cell for cell in row])
+        assert_index_of(graph, arcs)
+        assert_no_debris(db, graph)
 
 
 @pytest.mark.parametrize("is_disturbed", [False, True])
