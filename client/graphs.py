@@ -30,7 +30,7 @@ from condtruss.runtime.errors import InputError, ServerError
 from condtruss.runtime.terminal import note
 
 if TYPE_CHECKING:
-    from condtruss.index.lifecycle.full_build import Draft
+    from condtruss.index.lifecycle.in_memory import IndexInMemory
 
 
 class Database:
@@ -129,7 +129,9 @@ class Database:
                 load.write_index(self._cache, index.result() if index else None)
         return Graph(self._connection, self._cache, name, edge_list.report.lines() + lines)
 
-    def _store(self, edge_list: EdgeList, index: "Draft", name: str | None, replace: bool = False) -> Graph:
+    def _store(
+        self, edge_list: EdgeList, index: "IndexInMemory", name: str | None, replace: bool = False
+    ) -> Graph:
         """Load edges that were read before, with the index that was computed from them."""
         name = _name_of(None) if name is None else name
         with self._loading(name, replace=replace) as load:

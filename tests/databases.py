@@ -92,6 +92,20 @@ def assert_index_of(graph, arcs):
         assert pairs_of(graph.truss(vertex, kc, kf).edges) == naive.component(truss, [vertex])
 
 
+def assert_checksums(db, graph, arcs):
+    """Each live (:TrussVertex) has the checksums that their definition gives for these arcs."""
+    statement = """MATCH (index:TrussIndex {graph: $graph}), (v:TrussVertex {build: index.build})
+                   WHERE v.since <= index.revision < v.until
+                   RETURN v.key, v.number, v.out_checksum, v.in_checksum"""
+    stored = rows(db, statement, graph=graph.name)
+    mixed = {key: ((number + 1) * 1103515245 % 2147483647) ** 2 % 2147483629 for key, number, *_ in stored}
+    assert len(stored) == len(naive.vertices(arcs))
+    assert {key: sums for key, _, *sums in stored} == {
+        key: [sum(mixed[v] for u, v in arcs if u == key), sum(mixed[u] for u, v in arcs if v == key)]
+        for key in naive.vertices(arcs)
+    }
+
+
 def fall_silent_after(monkeypatch, commits):
     """From then on the writer can do nothing, clearing up included, as if it had been killed."""
     made = count()

@@ -3,7 +3,6 @@
 Each step then leaves a log of what it changed, in nodes with the staged label.
 """
 
-import dataclasses
 from contextlib import suppress
 from typing import Any
 
@@ -11,8 +10,9 @@ import neo4j
 
 from condtruss.database import batches
 from condtruss.database.batches import Rows
-from condtruss.database.raw.catalog import RawGraph, save_graph
+from condtruss.database.raw.catalog import RawGraph, count_change
 from condtruss.database.raw.edge_updates import ADD_RELATIONSHIPS
+from condtruss.database.raw.overlaps import touched_by_nodes
 from condtruss.database.raw.staging_labels import Labels
 from condtruss.database.schema import FORMAT
 from condtruss.database.statements import statements_of
@@ -24,7 +24,8 @@ _CYPHER = statements_of(__name__)
 
 def append(writer: Writer, graph: RawGraph, vertices: Rows, edges: Rows, columns: list[str]) -> None:
     """Merge the vertices, which set the properties in `columns`, and add the edges, by our statements."""
-    labels, loaded = Labels(writer), dataclasses.replace(graph, loads=graph.loads + 1)
+    labels = Labels(writer)
+    touched = touched_by_nodes(writer.connection, graph, types=graph.types, properties=columns)
 
     def steps(for_vertices: str, for_edges: str) -> list[Rows]:
         def numbered(rows: slice) -> dict[str, Any]:
@@ -37,13 +38,13 @@ def append(writer: Writer, graph: RawGraph, vertices: Rows, edges: Rows, columns
 
     def at_once(transaction: neo4j.Transaction) -> None:
         batches.run_rows(transaction, *steps(_CYPHER["vertices"], ADD_RELATIONSHIPS))
-        save_graph(transaction, loaded)
+        count_change(transaction, [graph.name, *touched])
 
     if vertices.length + edges.length <= batches.WHOLE_ROWS:
         with suppress(TooLargeError):
             return writer.commit(at_once)
-    journal = {"load": "appending", "columns": columns, "format": FORMAT}
-    writer.commit(lambda transaction: save_graph(transaction, loaded), **journal)
+    journal = {"load": "appending", "columns": columns, "touched": touched, "format": FORMAT}
+    writer.commit(lambda transaction: count_change(transaction, [graph.name, *touched]), **journal)
     logged = steps(_CYPHER["log_vertices"] + _CYPHER["vertices"], ADD_RELATIONSHIPS + _CYPHER["log_edges"])
     batches.write_rows(writer, *logged, threads=1)  # in order, so that they can be undone in reverse
     return writer.record(load="sweeping")

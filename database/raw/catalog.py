@@ -1,7 +1,7 @@
 """Which named graphs a database holds, and where each one's nodes and relationships are."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import neo4j
@@ -108,6 +108,13 @@ def all_graphs(connection: Connection) -> list[RawGraph]:
     return [RawGraph.from_properties(row["graph"], connection) for row in connection.read(_CYPHER["all"])]
 
 
+def other_graphs(connection: Connection, name: str) -> list[RawGraph]:
+    """List the graphs but the named one. Those of a later release's format are left alone."""
+    stored = (row["graph"] for row in connection.read(_CYPHER["all"]))
+    known = (graph for graph in stored if graph["name"] != name and graph.get("format") in range(FORMAT + 1))
+    return [RawGraph.from_properties(graph, connection) for graph in known]
+
+
 def graph_names(connection: Connection) -> list[str]:
     return [row["graph"]["name"] for row in connection.read(_CYPHER["all"])]
 
@@ -130,7 +137,15 @@ def unknown_graph(connection: Connection, name: str) -> NotFoundError:
 
 
 def save_graph(transaction: neo4j.Transaction, graph: RawGraph) -> None:
-    transaction.run(_CYPHER["save"], graph=graph.properties()).consume()
+    """Store the graph's definition. A stored count of `loads` stays, since others may have raised it."""
+    properties = graph.properties()
+    transaction.run(_CYPHER["save"], loads=properties.pop("loads"), graph=properties).consume()
+
+
+def count_change(transaction: neo4j.Transaction, names: Collection[str], by: int = 1) -> None:
+    """Raise the `loads` of these graphs, which makes their indexes stale whatever their other counts are."""
+    if names:
+        transaction.run(_CYPHER["count_change"], names=[*names], by=by).consume()
 
 
 def forget_graph(transaction: neo4j.Transaction, graph: RawGraph) -> None:

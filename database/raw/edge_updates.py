@@ -1,6 +1,7 @@
 """Adding and removing a raw graph's relationships."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import neo4j
@@ -8,8 +9,9 @@ import pandas as pd
 
 from condtruss.database.batches import BATCH_ROWS, in_slices
 from condtruss.database.connection import Connection
-from condtruss.database.raw.catalog import RawGraph
+from condtruss.database.raw.catalog import RawGraph, count_change
 from condtruss.database.raw.lookup import Key, Read, keys_as_stored, stored_keys
+from condtruss.database.raw.overlaps import touched_by_relationships
 from condtruss.database.raw.properties import property_maps
 from condtruss.database.statements import statements_of
 from condtruss.runtime.errors import InputError
@@ -48,18 +50,33 @@ class Tally(NamedTuple):
 def plan_change(
     connection: Connection, graph: RawGraph, add: pd.DataFrame, remove: pd.DataFrame, *, keep_repeats: bool
 ) -> Change:
+    """Turn the rows of an update into a change of a graph in the database, or refuse them."""
     if graph.pattern:
         raise InputError(
             f"The arcs of {graph.name!r} are matches of a pattern, so there is no one relationship to create "
             "or delete: change the data in Cypher, and then refresh."
         )
     check_columns(graph, add)
+    as_stored = partial(keys_as_stored, connection.read, graph)
+    change = change_of(graph, add, remove, as_stored, keep_repeats=keep_repeats)
+    if len(graph.labels) > 1:
+        _refuse_new_nodes(connection, graph, list({key for pair in change.add for key in pair}))
+    return change
+
+
+def change_of(
+    graph: RawGraph,
+    add: pd.DataFrame,
+    remove: pd.DataFrame,
+    as_stored: Callable[[list[Key]], list[Key]],
+    *,
+    keep_repeats: bool,
+) -> Change:
+    """Turn rows into a change, without a database. `as_stored` gives the graph's own key for each id."""
     columns = [frame[end].tolist() for frame in (add, remove) for end in ("source", "target")]
     vertices = list({str(vertex): vertex for column in columns for vertex in column}.values())
-    stored = dict(zip(map(str, vertices), keys_as_stored(connection.read, graph, vertices), strict=True))
+    stored = dict(zip(map(str, vertices), as_stored(vertices), strict=True))
     ends = [[stored[str(vertex)] for vertex in column] for column in columns]
-    if len(graph.labels) > 1:
-        _refuse_new_nodes(connection, graph, list({*ends[0], *ends[1]}))
     added, removed = list(zip(*ends[:2], strict=True)), list(zip(*ends[2:], strict=True))
     same = frozenset if graph.undirected else tuple
     by_arc = {same(pair): pair for pair in removed}
@@ -103,28 +120,48 @@ def are_stored(read: Read, graph: RawGraph, pairs: list[tuple[Key, Key]]) -> lis
     return [row in found for row in range(len(pairs))]
 
 
-def apply_to_raw_graph(transaction: neo4j.Transaction, graph: RawGraph, change: Change) -> Tally:
-    counters = []
-    loosened: list[Key] = []
-    if change.remove:
-        result = transaction.run(graph.fill(_CYPHER["match_ends"] + _CYPHER["remove"]), _ends(change.remove))
-        loosened = list({key for row in result.single(strict=True)["rows"] for key in change.remove[row]})
+def apply_to_raw_graph(
+    transaction: neo4j.Transaction, graph: RawGraph, change: Change, others: list[RawGraph]
+) -> tuple[Tally, list[int]]:
+    """Create and delete the relationships, and mark those of the `others` that they belong to as stale.
+
+    Returns what was done, and by how much each of the graph's `raw_counts` has grown.
+    """
+    counters, removed, added = [], [], []
+
+    def run(statement: str, parameters: dict[str, Any]) -> list[neo4j.Record]:
+        groups = list(result := transaction.run(graph.fill(statement), parameters))
         counters.append(result.consume().counters)
+        return groups
+
+    if change.remove:
+        removed = run(_CYPHER["match_ends"] + _CYPHER["remove"], _ends(change.remove))
     if change.add:
         options = {"properties": change.properties, "keep": change.keep_repeats, "ignored": None}
         statement = ADD_RELATIONSHIPS if len(graph.labels) == 1 else _CYPHER["match_ends"] + _CYPHER["add"]
-        counters.append(
-            transaction.run(graph.fill(statement), _ends(change.add) | options).consume().counters
+        added = run(statement + _CYPHER["group_added"], _ends(change.add) | options)
+    if removed and not graph.attached:
+        ends = {key for group in removed for row in group["rows"] for key in change.remove[row]}
+        run(_CYPHER["delete_bare"], {"keys": [*ends], "ours": ["id", *graph.score_names]})
+    kinds = [(group["type"], group["start_labels"], group["end_labels"]) for group in (*removed, *added)]
+    count_change(transaction, {name for kind in kinds for name in touched_by_relationships(others, *kind)})
+
+    def growth(end: str) -> int:
+        # The counts go label by label, so a relationship counts once for each of the graph's on its end.
+        return sum(
+            sign * group["relationships"] * len({*graph.labels} & {*group[end]})
+            for sign, groups in ((-1, removed), (1, added))
+            for group in groups
         )
-    if loosened and not graph.attached:
-        counters.append(
-            transaction.run(
-                graph.fill(_CYPHER["delete_bare"]), keys=loosened, ours=["id", *graph.score_names]
-            )
-            .consume()
-            .counters
-        )
-    return Tally(*(sum(getattr(count, name) for count in counters) for name in Tally._fields))
+
+    tally = Tally(*(sum(getattr(count, name) for count in counters) for name in Tally._fields))
+    return tally, [tally.nodes_created - tally.nodes_deleted, growth("start_labels"), growth("end_labels"), 0]
+
+
+def names_a_key_twice(read: Read, graph: RawGraph, change: Change) -> bool:
+    """Whether one of the change's keys is on two nodes."""
+    keys = stored_keys(read, graph, list({key for pair in (*change.add, *change.remove) for key in pair}))
+    return len({*map(str, keys)}) < len(keys)
 
 
 def _ends(pairs: list[tuple[Key, Key]]) -> dict[str, Any]:

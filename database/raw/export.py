@@ -2,7 +2,7 @@
 
 import dataclasses
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -30,7 +30,7 @@ _THREADS = 2
 class Relationships(NamedTuple):
     """Sources and targets are positions in `keys`. Loops and parallel relationships are still there."""
 
-    keys: list[Key]
+    keys: Sequence[Key | None]
     sources: Int32s
     targets: Int32s
     nodes_skipped: int = 0  # for want of a key

@@ -17,7 +17,7 @@ Read: TypeAlias = Callable[..., list[neo4j.Record]]
 
 _CYPHER = statements_of(__name__)
 _KEYS_PER_LOOKUP = 10_000
-_NODES_SCANNED, _LONGEST_NAME = 20_000, 60  # for a suggestion
+NODES_SCANNED, _LONGEST_NAME = 20_000, 60  # for a suggestion
 _HUB_DEGREE = 30_000  # more than `related` opens
 
 
@@ -51,8 +51,18 @@ def keys_as_stored(read: Read, graph: RawGraph, vertices: Sequence[Key]) -> list
     stored = {str(key): key for key in stored_keys(read, graph, vertices)}
     if new := [vertex for vertex in vertices if str(vertex) not in stored]:
         example = next((row["key"] for row in read(graph.fill(_CYPHER["any_key"]))), new[0])
-        stored |= {str(vertex): spellings([vertex])[0 if isinstance(example, str) else -1] for vertex in new}
+        stored |= {str(vertex): typed_like(example, vertex) for vertex in new}
     return [stored[str(vertex)] for vertex in vertices]
+
+
+def typed_like(example: Key, vertex: Key) -> Key:
+    """Spell a new vertex's key as text if the example is text, and otherwise as an integer if it is one."""
+    return spellings([vertex])[0 if isinstance(example, str) else -1]
+
+
+def unknown_vertex(graph: str, vertex: Key, near: Iterable[Key]) -> NotFoundError:
+    """Make the error for a vertex that is not in the graph, which suggests one of the `near` keys."""
+    return NotFoundError(f"The graph {graph!r} has no vertex {vertex!r:.200}{suggestion(vertex, near)}")
 
 
 def known_keys(read: Read, graph: RawGraph, vertices: Sequence[Key]) -> list[Key]:
@@ -61,22 +71,20 @@ def known_keys(read: Read, graph: RawGraph, vertices: Sequence[Key]) -> list[Key
     for vertex in vertices:
         if str(vertex) not in stored:
             text = str(vertex)[:200]
-            asked = {"text": text.lower(), "slips": spellings(_slips(text)), "most": _NODES_SCANNED}
+            asked = {"text": text.lower(), "slips": spellings(slips(text)), "most": NODES_SCANNED}
             near = read(graph.fill(_CYPHER["similar"]), **asked)[0]["keys"]
-            raise NotFoundError(
-                f"The graph {graph.name!r} has no vertex {vertex!r:.200}{suggestion(vertex, near)}"
-            )
+            raise unknown_vertex(graph.name, vertex, near)
     return [stored[str(vertex)] for vertex in vertices]
 
 
-def _slips(text: str) -> set[str]:
-    """The text in another case, or with one character left out, added, replaced or moved on."""
-    slips = {text.lower(), text.upper(), text.title(), text.strip()}
+def slips(text: str) -> set[str]:
+    """List likely misspellings: another case, or one character left out, added, replaced or moved on."""
+    found = {text.lower(), text.upper(), text.title(), text.strip()}
     letters = {*text, *string.digits, *(string.ascii_uppercase if text.isupper() else string.ascii_lowercase)}
     for head, tail in ((text[:at], text[at:]) for at in range(min(len(text), _LONGEST_NAME) + 1)):
-        slips |= {head + tail[1:], head + tail[1:2] + tail[:1] + tail[2:]}
-        slips |= {head + letter + rest for letter in letters for rest in (tail, tail[1:])}
-    return slips
+        found |= {head + tail[1:], head + tail[1:2] + tail[:1] + tail[2:]}
+        found |= {head + letter + rest for letter in letters for rest in (tail, tail[1:])}
+    return found
 
 
 class RawNeighbours:

@@ -62,10 +62,18 @@ class Pattern:
         return tuple(dict.fromkeys(names))
 
     @property
+    def follows_any_type(self) -> bool:
+        """Whether one of its relationships can have a type that it does not name."""
+        return bool(re.search(r"-\s*-", _masked(self.text))) or not all(self._types_by_relationship)
+
+    @property
     def may_follow_saved_answers(self) -> bool:
         """Whether one of its relationships could be a saved answer's link."""
-        is_bare = re.search(r"-\s*-", _masked(self.text))
-        return bool(is_bare) or any(not types or "INCLUDES" in types for types in self._types_by_relationship)
+        return self.follows_any_type or "INCLUDES" in self.types
+
+    def mentions(self, name: str) -> bool:
+        """Whether a label or property name occurs as a whole word in its text or its parameters."""
+        return bool(re.search(rf"(?<!\w){re.escape(name)}(?!\w)", f"{self.text} {self.parameters}"))
 
     def cleared(self, *, with_paths: bool, within: str = "") -> tuple[str, list[str]]:
         """The text to follow MATCH, with the parameters' values in it, and the variables of its paths.

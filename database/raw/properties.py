@@ -13,6 +13,11 @@ def property_maps(frame: pd.DataFrame) -> list[dict[Hashable, Any]]:
     rows, present = frame.astype(object).to_numpy().tolist(), frame.notna().to_numpy().tolist()
     names = frame.columns.tolist()
     return [
-        {name: value for name, value, kept in zip(names, row, flags, strict=True) if kept}
+        {name: _for_driver(value) for name, value, kept in zip(names, row, flags, strict=True) if kept}
         for row, flags in zip(rows, present, strict=True)
     ]
+
+
+def _for_driver(value: Any) -> Any:
+    """Turn a pandas time into a datetime: the driver counts the former in nanoseconds, which end in 2262."""
+    return value.to_pydatetime() if isinstance(value, pd.Timestamp) and not value.nanosecond else value

@@ -3,7 +3,6 @@
 A new node takes over what the user had added to the old node of its key: other labels and relationships.
 """
 
-import dataclasses
 from collections import Counter
 from contextlib import suppress
 from functools import partial
@@ -12,7 +11,8 @@ from typing import Any, NamedTuple
 import neo4j
 
 from condtruss.database import batches
-from condtruss.database.raw.catalog import RawGraph, save_graph
+from condtruss.database.raw.catalog import RawGraph, count_change, save_graph
+from condtruss.database.raw.overlaps import touched_by_nodes
 from condtruss.database.raw.staging_labels import EVERY_NODE, Labels
 from condtruss.database.schema import FORMAT
 from condtruss.database.statements import statements_of
@@ -37,8 +37,12 @@ def alias(labels: Labels, name: str) -> str:
 
 def swap(writer: Writer, graph: RawGraph, size: int) -> None:
     """Make the staged nodes the graph, up to the stage `sweeping`. `size` counts old and new nodes."""
-    loaded, stages = dataclasses.replace(graph, loads=graph.loads + 1), _stages(writer)
-    labels = Labels(writer)
+    labels, stages = Labels(writer), _stages(writer)
+    touched = touched_by_nodes(writer.connection, graph) if graph.loads else []
+
+    def count_load(transaction: neo4j.Transaction) -> None:
+        save_graph(transaction, graph)
+        count_change(transaction, [graph.name, *touched])
 
     def at_once(transaction: neo4j.Transaction) -> None:
         if graph.loads:
@@ -47,13 +51,13 @@ def swap(writer: Writer, graph: RawGraph, size: int) -> None:
             _respell_members(writer, transaction)
         else:
             transaction.run(labels.relabelling(labels.staged, labels.live), limit=EVERY_NODE).consume()
-        save_graph(transaction, loaded)
+        count_load(transaction)
 
     if size <= 10 * batches.WHOLE_ROWS:  # a label weighs far less than a relationship
         with suppress(TooLargeError):
             return writer.commit(at_once, load="sweeping")
     labels.constrain(labels.staged)  # so that each step finds its twins without a scan
-    writer.commit(lambda transaction: save_graph(transaction, loaded), load="retiring", format=FORMAT)
+    writer.commit(count_load, load="retiring", touched=touched, format=FORMAT)
     return carry_on(writer)
 
 

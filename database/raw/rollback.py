@@ -8,14 +8,14 @@ The entry `load` of the writer's journal holds the stage. A load that fits one t
                          when refused or interrupted: undone -> sweeping
 """
 
-import dataclasses
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 import neo4j
 
 from condtruss.database.raw import appending, replacing
-from condtruss.database.raw.catalog import RawGraph, find_graph, forget_graph, save_graph
+from condtruss.database.raw.catalog import RawGraph, count_change, find_graph, forget_graph
 from condtruss.database.raw.staging_labels import Labels
 from condtruss.database.schema import FIRST_FORMAT
 from condtruss.database.writer import Writer
@@ -64,7 +64,9 @@ def sweep_load(writer: Writer) -> None:
             labels.constrain(labels.live)
     else:
         labels.unconstrain(labels.live)
-    writer.record(load=None, hidden=None, columns=None, format=FIRST_FORMAT)
+    # The graphs that a load in steps has touched are marked again, in case they were refreshed halfway.
+    mark_again = partial(count_change, names=writer.journal.get("touched") or [])
+    writer.commit(mark_again, load=None, hidden=None, columns=None, touched=None, format=FIRST_FORMAT)
 
 
 def _try_to_complete(writer: Writer, graph: RawGraph) -> None:
@@ -89,6 +91,6 @@ def _despite_refusal(consequence: str) -> Iterator[None]:
 
 def _uncount_load(transaction: neo4j.Transaction, graph: RawGraph) -> None:
     if graph.loads > 1:
-        save_graph(transaction, dataclasses.replace(graph, loads=graph.loads - 1))
+        count_change(transaction, [graph.name], by=-1)
     else:
         forget_graph(transaction, graph)

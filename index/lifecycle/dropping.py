@@ -6,7 +6,8 @@ from functools import partial
 import neo4j
 
 from condtruss.database import batches
-from condtruss.database.raw.catalog import find_graph, forget_graph
+from condtruss.database.raw.catalog import count_change, find_graph, forget_graph
+from condtruss.database.raw.overlaps import touched_by_nodes
 from condtruss.database.raw.staging_labels import EVERY_NODE, Labels
 from condtruss.database.statements import statements_of
 from condtruss.database.writer import Writer
@@ -28,8 +29,11 @@ def drop(writer: Writer, *, data: bool) -> None:
             "drop it without the data."
         )
     labels, builds = Labels(writer), with_builds(writer.journal, *([index.build] if index else []))
+    touched = touched_by_nodes(writer.connection, graph) if data else []
+    journal = {"builds": builds} | ({"touched": touched} if touched else {})
 
     def take_out_of_sight(transaction: neo4j.Transaction, *, everything: bool) -> None:
+        count_change(transaction, touched)
         if index:
             index.delete(transaction)
         if everything:
@@ -39,10 +43,10 @@ def drop(writer: Writer, *, data: bool) -> None:
 
     try:
         dropping = "retired nodes" if data else "index"
-        writer.commit(partial(take_out_of_sight, everything=True), builds=builds, dropping=dropping)
+        writer.commit(partial(take_out_of_sight, everything=True), dropping=dropping, **journal)
     except TooLargeError:
         dropping = "nodes" if data else "index"
-        writer.commit(partial(take_out_of_sight, everything=False), builds=builds, dropping=dropping)
+        writer.commit(partial(take_out_of_sight, everything=False), dropping=dropping, **journal)
     finish_drop(writer)
 
 
@@ -62,7 +66,10 @@ def finish_drop(writer: Writer) -> None:
             erase_staircases(writer, graph)
         if graph.scores:
             erase_scores(writer, dataclasses.replace(graph, staircases=None))
-    if graph.attached or dropping != "index":
-        writer.commit(partial(forget_graph, graph=graph), dropping=None)
-    else:
-        writer.record(dropping=None)
+
+    def conclude(transaction: neo4j.Transaction) -> None:
+        count_change(transaction, writer.journal.get("touched") or [])  # they may have been refreshed halfway
+        if graph.attached or dropping != "index":
+            forget_graph(transaction, graph)
+
+    writer.commit(conclude, dropping=None)

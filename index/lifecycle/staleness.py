@@ -13,6 +13,8 @@ from condtruss.database.raw.lookup import Key, raw_counts
 from condtruss.index.arcs import Arcs
 from condtruss.index.decomposition.budget import check_fits, whole_bytes
 from condtruss.index.decomposition.frames import simple_arcs
+from condtruss.index.store.contents import Contents
+from condtruss.index.store.metadata import IndexRecord
 from condtruss.index.summary.hashing import as_property, hash_rows
 
 _MOST_READINGS = 3
@@ -20,9 +22,9 @@ _ARCS_AT_ONCE = 1 << 16  # keeps the hashes in the processor's cache
 
 
 class Reading(NamedTuple):
-    """A raw graph's arcs, with the vertices that have any numbered by descending degree."""
+    """A raw graph's simple arcs by vertex number, and what was counted while it was read."""
 
-    keys: list[Key]
+    keys: Sequence[Key | None]  # by vertex number
     arcs: Arcs
     fingerprint: int
     raw_counts: list[int]
@@ -30,6 +32,12 @@ class Reading(NamedTuple):
     nodes_skipped: int = 0
     relationships_skipped: int = 0
     relationships: int = 0  # that were read
+
+    @classmethod
+    def indexed(cls, index: IndexRecord, contents: Contents) -> "Reading":
+        """Describe the graph as its stored index has it."""
+        facts = index.raw_counts, index.settled, index.nodes_skipped, index.relationships_skipped
+        return cls(contents.keys, contents.arcs, index.fingerprint, *facts)
 
     def facts(self) -> dict[str, Any]:
         """What the index's record keeps of the raw graph, apart from its arcs."""
@@ -65,7 +73,7 @@ def reading_of(stored: Relationships, counts: list[int], undirected: bool = Fals
     return Reading(keys, arcs, fingerprint(keys, arcs), counts, True, *tallies)
 
 
-def by_descending_degree(relationships: Relationships) -> tuple[list[Key], Arcs]:
+def by_descending_degree(relationships: Relationships) -> tuple[list[Key | None], Arcs]:
     """Hubs get the small numbers, which take fewer bytes in the blocks where they abound."""
     keys, sources, targets = relationships[:3]
     proper = sources != targets

@@ -8,9 +8,11 @@ from condtruss.index.store.metadata import IndexRecord
 from condtruss.runtime.terminal import warn
 
 
-def warn_if_barren(connection: Connection, graph: RawGraph, index: IndexRecord, reading: Reading) -> None:
+def warn_if_trivial(
+    connection: Connection | None, graph: RawGraph, index: IndexRecord, reading: Reading
+) -> None:
     """Warn if the graph that was just built has no arcs, no triangle or no cycle triangle."""
-    if graph.attached:
+    if connection and graph.attached:
         warn_if_hollow(
             connection, graph, index.arcs and reading.relationships + reading.relationships_skipped
         )
@@ -20,4 +22,8 @@ def warn_if_barren(connection: Connection, graph: RawGraph, index: IndexRecord, 
         lack, result = (
             ("cycle triangle", "kc is always 0") if index.kf_max else ("triangle", "every level is (0, 0)")
         )
-        warn(f"The graph {graph.name!r} has no {lack}, so {result}.{undirected_hint(graph)}")
+        hint = "" if index.symmetric else undirected_hint(graph)
+        warn(f"The graph {graph.name!r} has no {lack}, so {result}.{hint}")
+
+
+warn_if_barren = warn_if_trivial  # the former name, until client/ has moved

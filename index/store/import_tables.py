@@ -27,7 +27,7 @@ def import_tables(
         "Supernode": pd.DataFrame({"build": index.build, **supernodes, **visible}),
         "MemberBlock": pd.DataFrame({"part": blocks["part"], "width": blocks["width"], "ends": ends}),
         "TrussVertex": pd.DataFrame(
-            {"build": index.build, "number": numbers, **visible, "key": [keys[n] for n in numbers.tolist()]}
+            {"build": index.build, **vertices, **visible, "key": [keys[n] for n in numbers.tolist()]}
         ),
     }
     firsts = {}

@@ -40,16 +40,32 @@ class IndexRecord:
     has_scores: bool = False  # the nodes carry this revision's scores
     nodes_skipped: int = 0  # for want of a key
     relationships_skipped: int = 0
+    symmetric: bool = False  # it has arcs, and each has its reverse
+    # The digest of the last rows that had checksums. An earlier release that writes rows leaves it behind.
+    layout_with_checksums: int | None = None
 
     @classmethod
     def from_properties(cls, stored: Mapping[str, Any]) -> "IndexRecord":
         check_format(stored.get("format"), f"The index of {stored['graph']!r}")
-        return cls(
+        index = cls(
             **{field.name: stored[field.name] for field in dataclasses.fields(cls) if field.name in stored}
         )
+        # An earlier release that has written since has not kept `symmetric` current either.
+        return index if index.has_checksums else dataclasses.replace(index, symmetric=False)
 
-    def is_behind(self, raw_counts: list[int]) -> bool:
-        return not self.settled or raw_counts != self.raw_counts
+    @property
+    def has_checksums(self) -> bool:
+        """Whether the (:TrussVertex) rows have `out_checksum` and `in_checksum`."""
+        return self.layout_with_checksums == self.layout
+
+    def is_behind(self, raw_counts: list[int], graph: RawGraph | None = None) -> bool:
+        """Whether the graph's counts show a change that may have altered its arcs.
+
+        A node without relationships makes no arc, so the count of nodes is left out. It is kept for a
+        pattern, whose other counts see neither a label that was put on a node nor a match of nodes alone.
+        """
+        first = 0 if graph and graph.pattern else 1
+        return not self.settled or raw_counts[first:] != self.raw_counts[first:]
 
     def save(self, transaction: neo4j.Transaction) -> None:
         transaction.run(_CYPHER["save"], index={**dataclasses.asdict(self), "format": FIRST_FORMAT}).consume()
@@ -84,7 +100,7 @@ def required(graph: RawGraph, index: IndexRecord | None) -> IndexRecord:
 
 def is_stale(read: Read, graph: RawGraph, index: IndexRecord) -> bool:
     """Whether the graph's counts differ from those stored with the index. Misses a change that keeps them."""
-    return index.is_behind(raw_counts(read, graph))
+    return index.is_behind(raw_counts(read, graph), graph)
 
 
 def remember_stale(connection: Connection, index: IndexRecord) -> None:

@@ -8,6 +8,7 @@ from condtruss.database.batches import Rows, in_pages, write_rows
 from condtruss.database.connection import Connection
 from condtruss.database.raw.catalog import RawGraph, all_graphs, save_graph
 from condtruss.database.raw.lookup import Key
+from condtruss.database.raw.overlaps import marking_readers_of
 from condtruss.database.statements import checked_name, statements_of
 from condtruss.database.writer import Writer
 from condtruss.index.store.contents import Contents
@@ -92,8 +93,10 @@ def _write(writer: Writer, graph: RawGraph, stored: dict[Any, tuple[Any, ...]], 
     def by_id(rows: slice) -> dict[str, Any]:
         return {"node_ids": keyless[rows], "nothing": dict.fromkeys(names)}
 
-    write_rows(
-        writer,
-        Rows(graph.fill(_CYPHER["write"]), len(keys), by_key, "Writing scores"),
-        Rows(graph.fill(_CYPHER["erase"]), len(keyless), by_id, "Erasing scores"),
-    )
+    if differing:
+        with marking_readers_of(writer, graph, names):
+            write_rows(
+                writer,
+                Rows(graph.fill(_CYPHER["write"]), len(keys), by_key, "Writing scores"),
+                Rows(graph.fill(_CYPHER["erase"]), len(keyless), by_id, "Erasing scores"),
+            )

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from condtruss.database.batches import Rows, drain, in_pages, in_slices, write_rows
+from condtruss.database.batches import Rows, drain, in_slices, write_rows
 from condtruss.database.raw.lookup import Key, Read
 from condtruss.database.statements import statements_of
 from condtruss.database.writer import Writer
@@ -105,19 +105,6 @@ def read_blocks(read: Read, layout: "Layout", index: IndexRecord, chosen: Int64s
 
     in_slices(range(len(chosen)), fetch, _ROWS_PER_READ)
     return found
-
-
-def read_superedges(read: Read, index: IndexRecord) -> list[Int64s]:
-    """The ids at the start of each superedge, and those at its end."""
-    found: list[list[int]] = []
-
-    def page(first: int, count: int) -> int:
-        at = {"build": index.build, "revision": index.revision, "first": first, "count": count}
-        found.extend(ends := read(_statement("every_superedges", "ends_of_superedges"), **at)[0][0])
-        return len(ends)
-
-    in_pages(page, 100 * _ROWS_PER_READ)
-    return list(np.array(found, np.int64).reshape(-1, 2).T.copy())
 
 
 def undo_unpublished(writer: Writer, index: IndexRecord) -> None:

@@ -11,6 +11,7 @@ from condtruss.database.batches import BATCH_ROWS, Rows, in_pages, write_rows
 from condtruss.database.connection import Connection
 from condtruss.database.raw.catalog import RawGraph, all_graphs, save_graph
 from condtruss.database.raw.lookup import Read
+from condtruss.database.raw.overlaps import marking_readers_of
 from condtruss.database.statements import checked_name, statements_of
 from condtruss.database.writer import Writer
 from condtruss.index.arcs import Skylines
@@ -55,8 +56,6 @@ def write_staircases(
     writer: Writer, graph: RawGraph, index: IndexRecord, contents: Contents, arcs: Int64s | None = None
 ) -> IndexRecord:
     """Bring the given arcs' relationships up to date, or all. Equal values are not written again."""
-    if arcs is None:
-        _erase(writer, graph, everywhere=False)
     chosen = np.arange(len(contents.arcs.sources)) if arcs is None else arcs
     keys = contents.keys
 
@@ -73,7 +72,13 @@ def write_staircases(
             "staircases": {str(keys[source]): by_target for source, by_target in by_source.items()},
         }
 
-    write_rows(writer, Rows(graph.fill(_CYPHER["write"]), len(chosen), parameters, "Writing staircases"))
+    if arcs is None or len(arcs):
+        with marking_readers_of(writer, graph, [graph.staircases or ""]):
+            if arcs is None:
+                _erase(writer, graph, everywhere=False)
+            write_rows(
+                writer, Rows(graph.fill(_CYPHER["write"]), len(chosen), parameters, "Writing staircases")
+            )
     index = dataclasses.replace(index, has_staircases=True)
     writer.commit(index.save)
     return index
@@ -83,7 +88,8 @@ def erase_staircases(writer: Writer, graph: RawGraph) -> None:
     def forget_property(transaction: neo4j.Transaction) -> None:
         save_graph(transaction, dataclasses.replace(graph, staircases=None))
 
-    _erase(writer, graph, everywhere=True)
+    with marking_readers_of(writer, graph, [graph.staircases or ""]):
+        _erase(writer, graph, everywhere=True)
     writer.commit(forget_property)
 
 

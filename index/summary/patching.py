@@ -8,15 +8,17 @@ changed arcs may enter other supernodes. Whatever cannot be shown to be so harml
 from collections import defaultdict
 from collections.abc import Callable
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from condtruss.index.arcs import Arcs, Skylines
+from condtruss.index.summary.checksums import Checksums, mix
 from condtruss.index.summary.connectivity import Joints, bridges, incident, joined, roots_at
 from condtruss.index.summary.reblocking import Moves, ReadBlocks, reblock
-from condtruss.index.summary.tables import Entries, Layout, Payloads, vertex_rows
+from condtruss.index.summary.tables import Entries, Layout, Payloads, StoredRows, vertex_rows
 from condtruss.runtime.arrays import Int32s, Int64s
 
 # Beyond these a fresh summary is about as quick, and seldom avoidable.
@@ -42,7 +44,7 @@ class _Point(NamedTuple):
 
 
 def patch(
-    layout: Layout, entries: Entries, before: Version, after: Version, read_blocks: ReadBlocks
+    layout: Layout, entries: Entries, read_blocks: ReadBlocks, before: Version, after: Version
 ) -> tuple[Layout, Payloads] | None:
     """What `lay_out` would give, but for its choice among equivalent superedges. None if it must run."""
     if max(len(before.changed), len(after.changed)) > _MOST_CHANGED_ARCS:
@@ -79,8 +81,26 @@ def patch(
     blocks, block_ends = reblocked
     if staircases:
         entries = _entering(entries, {v: supernodes.on(v, both[1]) for v, both in staircases.items()})
-        layout = layout._replace(vertices=vertex_rows(entries))
-    return layout._replace(blocks=blocks), Payloads(block_ends, entries)
+    vertices = _vertices_after(layout.vertices, entries, touched, before, after)
+    return layout._replace(blocks=blocks, vertices=vertices), Payloads(block_ends, entries)
+
+
+def _vertices_after(
+    vertices: StoredRows, entries: Entries, touched: Int32s, before: Version, after: Version
+) -> StoredRows:
+    """Replace the rows of the touched vertices, given the new entries. A checksum is a sum over arcs."""
+    gone = np.flatnonzero(np.isin(vertices.columns["number"], touched))
+    sums = np.zeros((2, len(touched)), np.int64)
+    places = touched.searchsorted(vertices.columns["number"][gone])
+    sums[:, places] = [vertices.columns[name][gone] for name in Checksums._fields]
+    for sign, (arcs, _, changed) in ((-1, before), (1, after)):
+        sources, targets = arcs.sources[changed], arcs.targets[changed]
+        np.add.at(sums[0], touched.searchsorted(sources), sign * mix(targets))
+        np.add.at(sums[1], touched.searchsorted(targets), sign * mix(sources))
+    entered = entries.of(touched)
+    counts = np.array([*map(len, entered)], np.intp)
+    own = Entries(touched.repeat(counts), np.array([*chain(*entered)], np.int64))
+    return vertices.spliced(gone, vertex_rows(own, Checksums(*sums[:, counts > 0])))
 
 
 class _Supernodes:

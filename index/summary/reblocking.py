@@ -55,11 +55,5 @@ def reblock(
 
     kinds: list[Any] = [*(column.dtype for column in blocks.columns.values()), np.uint64]
     added = block_rows(*(np.array([row[at] for row in made], kind) for at, kind in enumerate(kinds)))
-
-    def spliced(old: np.ndarray, new: np.ndarray) -> np.ndarray:
-        return np.concatenate([np.delete(old, replaced), new])
-
     first_new = len(owners) - len(replaced)
-    columns = {name: spliced(column, added.columns[name]) for name, column in blocks.columns.items()}
-    after = StoredRows(spliced(blocks.identity, added.identity), columns)
-    return after, lambda rows: [packed[row - first_new] for row in rows.tolist()]
+    return blocks.spliced(replaced, added), lambda rows: [packed[row - first_new] for row in rows.tolist()]

@@ -12,6 +12,7 @@ import pandas as pd
 
 from condtruss.index.arcs import Arcs, Skylines
 from condtruss.index.summary.block_encoding import group_into_blocks, pack_blocks
+from condtruss.index.summary.checksums import Checksums, checksums_of
 from condtruss.index.summary.hashing import Hashes, as_property, hash_rows
 from condtruss.index.summary.level_order import points_by_level
 from condtruss.index.summary.supernodes import summarize
@@ -23,6 +24,15 @@ class StoredRows(NamedTuple):
 
     identity: Hashes
     columns: dict[str, np.ndarray]
+
+    def spliced(self, gone: Int64s, new: "StoredRows") -> "StoredRows":
+        """Return these rows without those at the positions `gone`, followed by the `new` ones."""
+
+        def splice(old: np.ndarray, more: np.ndarray) -> np.ndarray:
+            return np.concatenate([np.delete(old, gone), more])
+
+        columns = {name: splice(column, new.columns[name]) for name, column in self.columns.items()}
+        return StoredRows(splice(self.identity, new.identity), columns)
 
 
 class Layout(NamedTuple):
@@ -92,14 +102,25 @@ def lay_out(arcs: Arcs, skylines: Skylines) -> tuple[Layout, Payloads]:
     # Sorting one packed word is several times quicker than a stable argsort.
     packed = np.sort(summary.entries.first.astype(np.int64) << 32 | summary.entries.second)
     entries = Entries((packed >> 32).astype(np.int32), ids[packed & 0xFFFFFFFF])
+    linked = np.flatnonzero(np.bincount(entries.vertices))
 
     layout = Layout(
-        StoredRows(hash_rows(ids), {"id": ids, "kc": kc, "kf": kf}),
+        supernode_rows(ids),
         superedge_rows(ids[summary.superedges.first], ids[summary.superedges.second]),
         block_rows(ids[supernode], *others),
-        vertex_rows(entries),
+        vertex_rows(entries, Checksums(*(sums[linked] for sums in checksums_of(arcs)))),
     )
     return layout, Payloads(lambda rows: pack_blocks(points, block_of_point, blocks, filled[rows]), entries)
+
+
+def level_of(ids: Int64s) -> tuple[Int64s, Int64s]:
+    """Take the kc and the kf out of supernodes' ids. The bits above them hold the anchor."""
+    return ids >> 16 & 0xFFFF, ids & 0xFFFF
+
+
+def supernode_rows(ids: Int64s) -> StoredRows:
+    kc, kf = level_of(ids)
+    return StoredRows(hash_rows(ids), {"id": ids, "kc": kc, "kf": kf})
 
 
 def superedge_rows(first: Int64s, second: Int64s) -> StoredRows:
@@ -107,12 +128,19 @@ def superedge_rows(first: Int64s, second: Int64s) -> StoredRows:
 
 
 def block_rows(owners: Int64s, *columns: np.ndarray) -> StoredRows:
-    """The columns are those of `Blocks`, after the supernode."""
+    """Make the rows of blocks from their supernodes' ids and the other columns of `Blocks`."""
     from_kc, part, arcs, width, contents = columns
     stored = {"id": owners, "from_kc": from_kc, "part": part, "arcs": arcs, "width": width}
     return StoredRows(hash_rows(owners, from_kc, part, contents), stored)
 
 
-def vertex_rows(entries: Entries) -> StoredRows:
+def vertex_rows(entries: Entries, checksums: Checksums | None) -> StoredRows:
+    """Make a row for each vertex of the entries. `checksums` has a value for each row.
+
+    Without checksums, the identities are those that releases before 0.3 gave.
+    """
     firsts = np.flatnonzero(np.diff(entries.vertices, prepend=-1))
-    return StoredRows(np.add.reduceat(hash_rows(*entries), firsts), {"number": entries.vertices[firsts]})
+    numbers, identity = entries.vertices[firsts], np.add.reduceat(hash_rows(*entries), firsts)
+    if checksums is None:
+        return StoredRows(identity, {"number": numbers})
+    return StoredRows(identity + hash_rows(numbers, *checksums), {"number": numbers, **checksums._asdict()})

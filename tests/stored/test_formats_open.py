@@ -7,7 +7,7 @@ import pytest
 
 from condtruss.database.schema import FORMAT, ensure_schema
 from tests import naive
-from tests.databases import assert_index_of, assert_no_debris, raw_pairs, rows, skylines_of
+from tests.databases import assert_checksums, assert_index_of, assert_no_debris, raw_pairs, rows, skylines_of
 from tests.graphs import clique
 
 DUMPS = sorted(Path(__file__).parent.glob("format-*.json"))
@@ -46,7 +46,20 @@ def test_a_stored_graph_index_answer_and_job_still_work(db, command, file):
 
     assert graph.update(add=[("e", "a")]).method == "incremental"
     assert_index_of(graph, arcs | {("e", "a")})
+    assert_checksums(db, graph, arcs | {("e", "a")})
     assert_no_debris(db, graph)
+
+
+@pytest.mark.parametrize("write", ["build", "update", "refresh"])
+@pytest.mark.parametrize("file", DUMPS, ids=lambda file: file.stem)
+def test_a_stored_index_gains_checksums_at_its_next_write(db, file, write):
+    restore(db, json.loads(file.read_text(encoding="utf-8")))
+    graph, arcs = db.graph("kept"), set(raw_pairs(db, "kept"))
+    assert getattr(graph, write)().method == ("rebuild" if write == "build" else "unchanged")
+    assert_checksums(db, graph, arcs)
+    assert_index_of(graph, arcs)
+    assert_no_debris(db, graph)
+    assert not graph.status(verify=True).stale
 
 
 def test_the_graphs_of_format_2_still_work(db):

@@ -20,8 +20,9 @@ UNWIND COLLECT {
   MATCH (a)-[r:`<types>`]->(b:`<label>`)
   RETURN DISTINCT r
 } AS r
+WITH row, r, type(r) AS type, labels(startNode(r)) AS start_labels, labels(endNode(r)) AS end_labels
 DELETE r
-RETURN collect(DISTINCT row) AS rows
+RETURN type, start_labels, end_labels, count(*) AS relationships, collect(row) AS rows
 
 //: add
 // Without $keep, a row is passed over if a relationship says all that it says. With a list in $ignored, that
@@ -35,6 +36,9 @@ WHERE $keep OR NOT EXISTS {
 }
 CREATE (a)-[r:`<type>`]->(b)
 SET r += wanted
+
+//: group_added
+RETURN type(r) AS type, labels(a) AS start_labels, labels(b) AS end_labels, count(*) AS relationships
 
 //: delete_bare
 // A node that holds nothing but what we gave it would not be there after a fresh load either.

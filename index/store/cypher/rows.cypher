@@ -26,7 +26,10 @@ WITH COLLECT {
   RETURN s ORDER BY id
 } AS entered
 UNWIND range(0, size($number) - 1) AS i
-CREATE (v:TrussVertex {build: $build, number: $number[i], since: $since, until: $forever, key: $key[i]})
+CREATE (v:TrussVertex {
+  build: $build, number: $number[i], since: $since, until: $forever, key: $key[i],
+  out_checksum: $out_checksum[i], in_checksum: $in_checksum[i]
+})
 WITH v, [place IN $places[i] | entered[place]] AS entries
 UNWIND entries AS s
 CREATE (v)-[:ENTERS]->(s)
@@ -69,11 +72,6 @@ MATCH (row:TrussVertex {build: $build}) WHERE row.number IS NOT NULL
 //: open_blocks
 WITH id, from_kc, row, block WHERE row.since <= $revision < row.until
 RETURN id, from_kc, block.width, block.ends
-
-//: ends_of_superedges
-WITH s, row WHERE row.since <= $revision < row.until
-WITH s, row SKIP $first LIMIT $count
-RETURN collect([s.id, endNode(row).id])
 
 //: retire
 WITH row WHERE row.until = $forever

@@ -12,7 +12,7 @@ import pytest
 from condtruss import CondTrussError
 from condtruss.database import batches
 from condtruss.database.writer import sole_writer
-from condtruss.index.lifecycle import full_build, reader_wait
+from condtruss.index.lifecycle import in_memory, publishing, reader_wait
 from condtruss.queries.cypher_library import library_query
 from condtruss.runtime.errors import BusyError
 from tests import naive
@@ -31,7 +31,7 @@ QUESTION = {"vertices": [0], "kc": 1, "kf": 1, "match": "all"}
 KILLED_AT = """
 import os, signal, sys, condtruss
 from condtruss.database import batches
-from condtruss.index.lifecycle import full_build
+from condtruss.index.lifecycle import in_memory, publishing
 from condtruss.index.store import rows
 from condtruss.index.lifecycle import planner
 batches.BATCH_ROWS = 100
@@ -60,11 +60,11 @@ def both_readers(db, graph):
     ("phase", "switched"),
     [
         ("planner.read_settled", False),
-        ("full_build.decompose", False),
-        ("full_build.lay_out", False),
+        ("in_memory.decompose", False),
+        ("in_memory.lay_out", False),
         ("batches._write_in_batches", False),
-        ("full_build.write_rows", False),
-        ("full_build.switch", True),
+        ("publishing.write_rows", False),
+        ("publishing.switch", True),
         ("rows.delete_build", True),
     ],
 )
@@ -154,8 +154,8 @@ def test_nothing_is_deleted_under_a_slow_reader(db, things, monkeypatch, write):
 
 def test_of_two_writers_at_once_one_wins_and_the_other_is_told(db, things, monkeypatch):
     things.link(OLD)
-    graph, decompose, told = things.attach(), full_build.decompose, threading.Event()
-    monkeypatch.setattr(full_build, "decompose", lambda *a, **k: told.wait(60) and decompose(*a, **k))
+    graph, decompose, told = things.attach(), in_memory.decompose, threading.Event()
+    monkeypatch.setattr(in_memory, "decompose", lambda *a, **k: told.wait(60) and decompose(*a, **k))
 
     def build():
         try:
@@ -209,9 +209,9 @@ def test_the_server_is_killed_during_a_build(local_server, monkeypatch):
             process.wait()
             return switch(*_)
 
-        switch = full_build.switch
+        switch = publishing.switch
         with monkeypatch.context() as patch:
-            patch.setattr(full_build, "switch", kill_instead)
+            patch.setattr(publishing, "switch", kill_instead)
             patch.setattr("condtruss.database.connection._WRITE_RETRY_SECONDS", 1)
             with pytest.raises(CondTrussError, match="does not answer"):
                 graph.build()

@@ -90,7 +90,8 @@ def test_a_small_change_leaves_the_other_rows_as_they_are(db, things):
     before = [row for row in everything(db) if row[1][0] not in ("TrussIndex", "Thing", "TO")]
     graph.update(add=[(21, 20)])
     after = everything(db)
-    assert sorted(row[1][0] for row in before if row not in after) == ["HAS_MEMBERS", "MemberBlock"]
+    replaced = sorted(row[1][0] for row in before if row not in after)
+    assert replaced == ["ENTERS", "ENTERS", "HAS_MEMBERS", "MemberBlock", "TrussVertex", "TrussVertex"]
 
 
 def test_a_small_change_that_is_too_hard_to_repair_keeps_the_build(db, things, monkeypatch):
@@ -125,6 +126,7 @@ def test_an_update_takes_in_what_others_changed(things):
     assert not graph.status(verify=True).stale
 
 
+@pytest.mark.filterwarnings("ignore:.*has no triangle")
 def test_a_loaded_graph_loses_bare_vertices_and_gains_properties(db):
     graph = db.load(as_frame({("a", "b"), ("b", "c"), ("b", "d")}), "g")
     graph.build()
@@ -161,6 +163,7 @@ def test_a_change_that_the_database_refuses_leaves_graph_and_index_as_they_were(
     assert_index_of(graph, clique(range(4)) | {(1, 9), (9, 8)})
 
 
+@pytest.mark.filterwarnings("ignore:.*has no triangle")
 def test_removing_an_arc_that_is_not_there_deletes_no_node(db):
     graph = db.load(as_frame({("a", "b"), ("c", "d")}), "g")
     rows(db, "CREATE (:g {id: 'x'}), (:g {id: 'y'})")

@@ -38,7 +38,7 @@ class Index:
             yield *(int(columns[name][row]) for name in ("id", "from_kc", "width")), self.ends[identity[row]]
 
     def patched(self, after):
-        return patch(self.layout, self.entries, self.against(after), after.against(self), self.read_blocks)
+        return patch(self.layout, self.entries, self.read_blocks, self.against(after), after.against(self))
 
 
 def table(rows):
