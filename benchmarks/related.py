@@ -1,6 +1,8 @@
-"""How well `related` recovers known groups, beside Leiden, Infomap and a PageRank sweep.
+"""Measure how well `related` recovers known groups, beside Leiden, Infomap and a PageRank sweep.
 
-The score is the F1 of a vertex's answer against its true group, averaged over randomly chosen vertices.
+There are two scores, each averaged over randomly chosen vertices. F1 compares a vertex's answer with its true
+group. Precision at ten is the share of the first ten vertices after the query that are in its true group. It
+needs an order, which only `related` and personalised PageRank give.
 All run in memory: `related` ranks the same from a database.
 """
 
@@ -20,9 +22,10 @@ from condtruss.queries.related.ranking import rank_related
 PUBLISHED = ("cora", "ukfaculty", "congress", "football")
 PUBLISHED_GOAL, EMAIL_GOAL = 0.72, 0.53
 PUBLISHED_QUERIES, EMAIL_QUERIES, OTHER_QUERIES = 60, 200, 20
+FIRST = 10
 # Groups, vertices in each, and a vertex's mean arcs into its own group and into the others.
 PLANTED = [(4, 32, 6, 2), (300, 10, 5, 2), (40, 50, 5, 2), (40, 50, 10, 10), (10, 200, 10, 3)]
-# The least degree, and the share of a vertex's ties that NetworkX aims outside its group.
+# The least degree, and the share of a vertex's edges that NetworkX aims outside its group.
 LFR = [(2, 0.1), (4, 0.25), (15, 0.35)]
 
 
@@ -43,7 +46,7 @@ def run(bench: Bench) -> None:
     if bench.data:
         _run_on_published(bench.data)
     rows = [_compare(name, list(graph.edges()), groups, OTHER_QUERIES) for name, graph, groups in _others()]
-    table("Recovering other groups, mean F1", rows)
+    table("Recovering other groups: mean F1, and precision at ten (P@10)", rows)
 
 
 def _run_on_published(data: Path) -> None:
@@ -57,7 +60,7 @@ def _run_on_published(data: Path) -> None:
     ]
     means = {"graph": "mean of these"} | {key: mean(row[key] for row in rows) for key in list(rows[0])[1:]}
     email = compared("Email", "email-Eu-core.txt", "email-Eu-core-department-labels.txt", EMAIL_QUERIES)
-    table("Recovering published groups, mean F1", [*rows, means, email])
+    table("Recovering published groups: mean F1, and precision at ten (P@10)", [*rows, means, email])
     for row, goal in ((means, PUBLISHED_GOAL), (email, EMAIL_GOAL)):
         check(row["related"] >= goal, True, f"whether the F1 of {row['graph']} reaches {goal}")
 
@@ -77,7 +80,7 @@ def _others() -> Iterator[tuple[str, nx.Graph, dict[int, Any]]]:
     nested = nx.compose(planted(60, 25, 10, 0), planted(5, 300, 6, 1))
     yield "60 groups of 25 within 5 of 300", nested, {vertex: vertex // 25 for vertex in nested}
     for degree, mixing in LFR:
-        # The generator may never end if a group is too small for a member's ties.
+        # The generator may never end if a group is too small for a member's edges.
         sizes = {"max_degree": 45, "min_community": 50, "max_community": 400}
         graph = nx.LFR_benchmark_graph(2500, 2.5, 1.5, mixing, min_degree=degree, seed=7, **sizes)
         groups = {vertex: min(members) for vertex, members in graph.nodes(data="community")}
@@ -94,6 +97,14 @@ def _compare(name: str, arcs: list, groups: dict[int, Any], queries: int) -> dic
         wanted = {other for other, group in groups.items() if group == groups[vertex]}
         return 2 * len(wanted.intersection(found)) / (len(found) + len(wanted))
 
+    def precision(order: list[int], vertex: int) -> float:
+        first = [other for other in order if other != vertex][:FIRST]
+        return sum(groups.get(other) == groups[vertex] for other in first) / FIRST
+
+    orders = {
+        "P@10, related": lambda vertex: rank_related(InMemory(directed), [vertex], limit=FIRST + 1)[0],
+        "P@10, PageRank": lambda vertex: np.argsort(-_visits(plain, vertex), kind="stable").tolist(),
+    }
     random.seed(0)  # igraph draws from it
     methods = {
         "related": lambda vertex: rank_related(InMemory(directed), [vertex], limit=None)[0],
@@ -103,7 +114,9 @@ def _compare(name: str, arcs: list, groups: dict[int, Any], queries: int) -> dic
         "PageRank sweep": lambda vertex: _sweep(plain, vertex),
     }
     return {"graph": name} | {
-        method: mean(f1(find(vertex), vertex) for vertex in asked) for method, find in methods.items()
+        method: mean(score(find(vertex), vertex) for vertex in asked)
+        for score, finders in ((f1, methods), (precision, orders))
+        for method, find in finders.items()
     }
 
 
@@ -111,9 +124,13 @@ def _group_in(groups: igraph.VertexClustering) -> Callable[[int], list[int]]:
     return lambda vertex: groups[groups.membership[vertex]]
 
 
+def _visits(graph: igraph.Graph, vertex: int) -> np.ndarray:
+    return np.array(graph.personalized_pagerank(reset_vertices=vertex))
+
+
 def _sweep(graph: igraph.Graph, vertex: int) -> list[int]:
-    """The prefix of least conductance, by personalised PageRank per tie, within half of the component."""
-    degrees, visits = np.array(graph.degree()), np.array(graph.personalized_pagerank(reset_vertices=vertex))
+    """Find the prefix of least conductance, by personalised PageRank per edge, in half of the component."""
+    degrees, visits = np.array(graph.degree()), _visits(graph, vertex)
     order = np.argsort(-visits / np.maximum(degrees, 1), kind="stable")
     last_ends = np.argsort(order)[np.array(graph.get_edgelist())].max(axis=1)
     volumes = degrees[order].cumsum()

@@ -1,8 +1,11 @@
-"""The vertices closest to a query, for people who know no kc and kf.
+"""Rank the vertices around a query by the nested groups that hold them, and then by personalised PageRank.
 
-Ties near the query are weighted by how far their ends' neighbours overlap. Several runs each group them at
-every scale, and choose the nested groups around the query. Vertices are ranked by how deep the runs put
-them in those, and then by personalised PageRank over the same weights.
+1. Fetch a bounded neighbourhood of the query (`neighbourhood`).
+2. Weigh each edge by how far its ends' neighbours overlap (`weighted_graph`).
+3. In each of several runs, group the vertices at every resolution (`louvain`), and choose the nested groups
+   around the query (`hierarchy`).
+4. Sort by how deep the runs put a vertex in those groups. Within a group, the vertices that a walk from the
+   query visits most come first, unless they are hubs of the whole graph.
 """
 
 from collections.abc import Sequence
@@ -13,7 +16,7 @@ import numpy as np
 from condtruss.queries.related.hierarchy import OUTSIDE, depths
 from condtruss.queries.related.louvain import groupings
 from condtruss.queries.related.neighbourhood import Floats, Key, Neighbourhood, Neighbours
-from condtruss.queries.related.weighted_graph import strengths_of, weigh
+from condtruss.queries.related.weighted_graph import WeightedGraph, weigh
 from condtruss.runtime.arrays import Int64s
 from condtruss.runtime.errors import InputError
 
@@ -35,7 +38,7 @@ class Ranking(NamedTuple):
 def rank_related(
     neighbours: Neighbours, query: Sequence[Key], *, limit: int | None
 ) -> tuple[list[Key], list[float]]:
-    """The keys and scores of `ranking_with_cuts`, which without a limit end with the natural group."""
+    """Return the keys and scores of `ranking_with_cuts`. Without a limit they end with the natural group."""
     keys, scores, _ = ranking_with_cuts(neighbours, query, limit=limit)
     size = limit or sum(score >= 0.5 for score in scores)
     return keys[:size], scores[:size]
@@ -71,15 +74,15 @@ def ranking_with_cuts(neighbours: Neighbours, query: Sequence[Key], *, limit: in
 
 
 def _scores(around: Neighbourhood) -> tuple[Floats, Int64s]:
-    """Each vertex's score, and the depth that enough runs give it."""
+    """Compute each vertex's score, and the depth that enough runs give it."""
     graph, own = weigh(around), around.query_size
     by_run = np.array([depths(graph.edges, run, own) for run in groupings(graph, _RUNS)])
     # A vertex seen mostly from the query's side seems to belong there, whatever its other edges say.
     by_run[:, (graph.coverage <= 0.5) & ~around.hubs()] = OUTSIDE
     depth = np.sort(by_run, axis=0)[-_VOTES]
 
-    strengths = strengths_of(graph.edges, len(depth)) / graph.coverage
-    closeness = around.visits(graph.edges.weights[graph.edge_numbers])[own:] / strengths[own:]
+    visits = around.visits(graph.edges.weights[graph.edge_numbers])
+    closeness = (visits * _hub_discounts(graph, depth))[own:]
     standings = np.column_stack([depth, by_run.sum(axis=0)])[own:]
     tiers = np.unique(standings, axis=0, return_inverse=True)[1].ravel()
     # Closeness adds less than a tier, so it only orders the vertices that the runs treated alike.
@@ -88,3 +91,25 @@ def _scores(around: Neighbourhood) -> tuple[Floats, Int64s]:
     inside = 0.5 + (places - first_inside) / (2 * max(tiers.max() + 1 - first_inside, 1))
     scores = np.where(tiers >= first_inside, inside, places / (2 * max(first_inside, 1)))
     return np.concatenate([np.ones(own), scores]), depth
+
+
+def _hub_discounts(graph: WeightedGraph, depth: Int64s) -> Floats:
+    """Compute the share of each vertex's visits that counts, so that a hub does not lead every ranking.
+
+    All of them count if the vertex is adjacent to the members of its group at least twice as often as to
+    outsiders. The share falls to one over its degree, which is the usual correction of PageRank for hubs,
+    as the two rates become equal. It is that too for a vertex in no group.
+    """
+    lows, highs, _ = graph.edges
+    ends, others = np.concatenate([lows, highs]), np.concatenate([highs, lows])
+    degrees = np.bincount(ends, minlength=len(depth)) / graph.coverage
+    shares = np.zeros(len(depth))
+    # The groups within the natural one are faint, so their vertices are judged as members of that one.
+    group_depth = np.minimum(depth, 0)
+    for each in np.unique(group_depth[depth != OUTSIDE]):
+        members = depth >= each
+        inward = np.bincount(ends, members[others], len(depth))
+        to_members = np.maximum(inward, 1) / np.count_nonzero(members)
+        to_outsiders = (degrees - inward) / max(np.count_nonzero(~members), 1)
+        shares = np.where(group_depth == each, 2 * (1 - to_outsiders / to_members), shares)
+    return np.clip(shares, 1 / degrees, 1)

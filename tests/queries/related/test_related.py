@@ -3,6 +3,7 @@ from collections import defaultdict
 from itertools import pairwise
 from statistics import mean
 
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
@@ -68,6 +69,20 @@ def test_several_query_vertices_come_first_and_bring_their_groups():
     found = related(THREE_CLIQUES, [13, 0, 13])
     assert found[:2] == [13, 0]
     assert sorted(found) == [*range(5), *range(11, 15)]
+
+
+def test_a_group_begins_with_those_who_matter():
+    novel = nx.les_miserables_graph()
+    assert related(novel.edges, ["Valjean"])[1:3] == ["Javert", "Thenardier"]
+    assert related(novel.edges, ["Cosette"])[1] == "Valjean"
+
+
+@pytest.mark.parametrize(("groups", "size", "every"), [(2, 100, 1), (2, 100, 2), (3, 20, 1)])
+def test_a_hub_of_the_whole_graph_leads_no_list(groups, size, every):
+    graph = Listed(planted(groups, size, 5, 1) + [(v, "hub") for v in range(0, groups * size, every)])
+    lists = [rank_related(graph, [vertex], limit=None)[0] for vertex in range(0, groups * size, size // 4)]
+    assert any("hub" in found for found in lists)
+    assert not any("hub" in found[:4] for found in lists)
 
 
 def test_a_limit_goes_on_to_the_nearest_outsiders():
@@ -186,7 +201,7 @@ def test_cost_follows_the_neighbourhood_even_beside_a_hub(groups):
     assert graph.calls <= 2 * ROUNDS + 1
 
 
-def test_a_hub_is_opened_only_when_the_limit_needs_it():
+def test_a_hub_is_expanded_only_when_the_limit_needs_it():
     graph = Listed((leaf, 0) for leaf in range(1, 50_000))
     assert rank_related(graph, [7], limit=None)[0] == [7, 0]
     assert graph.fetched == 1
