@@ -6,13 +6,14 @@ starts from the groups of the one before: first whole groups move, and then sing
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from condtruss.queries.related.neighbourhood import Floats
 from condtruss.queries.related.weighted_graph import WeightedGraph, strengths_of
 from condtruss.queries.search.adjacency import Adjacency
-from condtruss.runtime.arrays import Int32s
+from condtruss.runtime.arrays import Flags, Int32s
 from condtruss.runtime.compiler import kernel
 
 # At resolution r, groups hold at most about 1/r of the graph. So the first are of a few vertices.
@@ -20,6 +21,23 @@ _FIRST_SIZE = 8
 _LAST_RESOLUTION = 1 / 4
 _MOST_PASSES = 20
 _NONE = -1
+
+
+class _Workspace(NamedTuple):
+    """The arrays that `_move_clusters` works in. Each has an entry for every vertex."""
+
+    firsts: Int32s  # with `nexts`, a linked list of each cluster's members
+    nexts: Int32s
+    adjacent: Int32s  # the groups next to the cluster that is moving
+    weights_to: Floats  # by group, the weight of that cluster's edges to it
+    cluster_strengths: Floats
+    group_strengths: Floats
+    settled: Flags  # by cluster
+
+    @classmethod
+    def fresh(cls, count: int) -> "_Workspace":
+        lists, sums = np.full((3, count), _NONE, np.int32), np.zeros((3, count))
+        return cls(lists[0], lists[1], lists[2], sums[0], sums[1], sums[2], np.zeros(count, np.bool_))
 
 
 def groupings(graph: WeightedGraph, runs: int) -> Iterator[Int32s]:
@@ -42,7 +60,9 @@ def groupings(graph: WeightedGraph, runs: int) -> Iterator[Int32s]:
         for step in range(steps, -1, -1):
             chance = _LAST_RESOLUTION * 2**step / strengths.sum()
             for clusters in (groups.copy(), singles):
-                _move_clusters(adjacency, weights, strengths, chance, clusters, order, groups)
+                _move_clusters(
+                    adjacency, weights, strengths, chance, clusters, order, groups, _Workspace.fresh(count)
+                )
             by_resolution.append(groups[adjacency.ranks])
         yield np.array(by_resolution)
 
@@ -56,6 +76,7 @@ def _move_clusters(
     clusters: Int32s,
     order: Int32s,
     groups: Int32s,
+    workspace: _Workspace,
 ) -> None:
     """Move each cluster of vertices to the group where modularity gains most, until none moves.
 
@@ -63,11 +84,8 @@ def _move_clusters(
     within one group and moves as a whole. It is looked at again only after a neighbour has moved.
     """
     starts, neighbours, count = adjacency.starts, adjacency.neighbours, len(groups)
-    firsts, nexts, adjacent = np.empty_like(groups), np.empty_like(groups), np.empty_like(groups)
-    cluster_strengths, group_strengths, weights_to = np.zeros(count), np.zeros(count), np.zeros(count)
-    settled = np.zeros(count, np.bool_)
-    firsts.fill(_NONE)
-    for vertex in range(count):  # a linked list of each cluster's members
+    firsts, nexts, adjacent, weights_to, cluster_strengths, group_strengths, settled = workspace
+    for vertex in range(count):
         nexts[vertex], firsts[clusters[vertex]] = firsts[clusters[vertex]], vertex
         cluster_strengths[clusters[vertex]] += strengths[vertex]
         group_strengths[groups[vertex]] += strengths[vertex]

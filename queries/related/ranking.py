@@ -102,7 +102,7 @@ def _hub_discounts(graph: WeightedGraph, depth: Int64s) -> Floats:
     """
     lows, highs, _ = graph.edges
     ends, others = np.concatenate([lows, highs]), np.concatenate([highs, lows])
-    degrees = np.bincount(ends, minlength=len(depth)) / graph.coverage
+    degrees = np.maximum(np.bincount(ends, minlength=len(depth)), 1) / graph.coverage
     shares = np.zeros(len(depth))
     # The groups within the natural one are faint, so their vertices are judged as members of that one.
     group_depth = np.minimum(depth, 0)
