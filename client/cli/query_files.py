@@ -12,7 +12,7 @@ import pandas as pd
 from condtruss.database.raw.ids import integer_id
 from condtruss.loader.content.decoding import decoded
 from condtruss.loader.content.read_report import ReadReport
-from condtruss.loader.reading import content_of
+from condtruss.loader.files import content_of
 from condtruss.loader.tables.tokenizer import split_rows, text_lines
 from condtruss.runtime.errors import InputError
 from condtruss.runtime.terminal import note

@@ -15,6 +15,7 @@ from functools import partial
 from typing import Any, Protocol, TypeAlias
 
 from condtruss.loader.content import limits
+from condtruss.loader.content.read_report import ReadReport
 from condtruss.runtime.errors import InputError
 
 DAMAGE = (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
@@ -35,6 +36,8 @@ class Readable(Protocol):
 
 @dataclass
 class File:
+    """A file in memory."""
+
     name: str
     content: bytes
     packings: tuple[str, ...] = ()  # those that were around it, the outermost first
@@ -59,7 +62,16 @@ def read_all(stream: Readable, packed_bytes: int | None = None) -> bytes:
     return b"".join(chunks)
 
 
+def end_to_end(parts: list[File], report: ReadReport) -> bytes:
+    """The parts of a text as one."""
+    if len(parts) == 1:
+        return parts[0].content
+    report.notes.append("Lines are counted through all the parts.")
+    return b"".join(part.content + b"\n" * (not part.content.endswith(b"\n")) for part in parts)
+
+
 def check_size(size: int, packed_bytes: int | None = None) -> None:
+    """Refuse content that is too large, or that unpacks to far more than it took when packed."""
     if size > limits.MAX_CONTENT_BYTES:
         raise InputError(f"it holds more than {limits.MAX_CONTENT_BYTES >> 30} GiB; split it and append.")
     if packed_bytes and size > max(limits.RATIO_APPLIES_FROM_BYTES, packed_bytes * limits.MAX_PACKING_RATIO):

@@ -1,8 +1,9 @@
-"""The options of reading. Each overrides a guess."""
+"""The options of reading, and their checks. The docstring of `read_edges` says what each means."""
 
 import codecs
-from collections.abc import Mapping
-from typing import Literal, TypeAlias, TypedDict, get_args
+from collections.abc import Collection, Mapping
+from numbers import Integral
+from typing import Literal, TypeAlias, TypedDict, cast
 
 from condtruss.runtime.errors import InputError, suggestion
 
@@ -17,10 +18,12 @@ FORMATS = (
     "json",
     "jsonl",
     "edgelist",
+    "multiline-adjlist",
     "parquet",
     "excel",
     *SHAPES,
 )
+TABLE_OPTIONS = ("delimiter", "quote", "header", "skip", "comments", "source", "target")
 Repeats: TypeAlias = Literal["merge", "keep"]
 
 
@@ -28,29 +31,22 @@ class ReadOptions(TypedDict, total=False):
     """The options of `read_edges` and `load`. None stands for one that is not given."""
 
     format: str | None
-    """One of FORMATS; 'csv' is any delimited text."""
     encoding: str | None
-    """The text encoding, such as cp1251."""
     delimiter: str | None
-    """One character, 'tab', or 'space' for any run of spaces and tabs."""
+    quote: bool | None
     header: bool | None
-    """Whether the first row names the columns."""
     skip: int | None
-    """How many lines to pass over at the top of a table."""
     comments: bool | None
-    """Whether a line that begins with # or % is a comment."""
-    source: str | int | None
-    """The column where edges start: its name, or its position from 1."""
-    target: str | int | None
-    """The column where edges end: its name, or its position from 1."""
     sheet: str | int | None
-    """The Excel sheet: its name, or its position from 1."""
-    undirected: bool | None
-    """True makes both arcs of every edge; False keeps each as written, whatever the input declares."""
+    path: str | None
+    source: str | int | None
+    target: str | int | None
+    split: str | None
+    na: str | int | Collection[str | int] | None
+    missing: Literal["error", "skip"] | None
     key: str | None
-    """The vertex attribute that names the vertices."""
+    undirected: bool | None
     repeats: Repeats | None
-    """'merge' makes one edge of rows that are wholly equal, and 'keep' an edge of each."""
 
 
 _COLUMN = ((str, int), "a name or a position from 1")
@@ -67,12 +63,18 @@ _KINDS: dict[str, tuple[tuple[type, ...], str]] = {
     "undirected": ((bool,), "True or False"),
     "key": ((str,), "text"),
     "repeats": ((str,), "'merge' or 'keep'"),
+    "quote": ((bool,), "True or False"),
+    "path": ((str,), "text such as 'data.relations'"),
+    "split": ((str,), "a mark such as ';'"),
+    "na": ((str, int, list, tuple, set, frozenset), "a list of ids"),
+    "missing": ((str,), "'error' or 'skip'"),
 }
+_CHOICES = {"repeats": ("merge", "keep"), "missing": ("error", "skip")}
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 
 
 def checked_options(options: Mapping[str, object]) -> ReadOptions:
-    """The options that are given, each in its one spelling."""
+    """Check the options, and return those that are given, each in one standard spelling."""
     given = ReadOptions()
     for name, value in options.items():
         if name not in _KINDS:
@@ -80,8 +82,9 @@ def checked_options(options: Mapping[str, object]) -> ReadOptions:
         if value is None:
             continue
         kinds, wanted = _KINDS[name]
-        if not isinstance(value, kinds) or (isinstance(value, bool) and bool not in kinds):
-            raise InputError(f"The option {name} must be {wanted}, not {value!r}.")
+        is_of_kind = isinstance(value, kinds) and (bool in kinds or not isinstance(value, bool))
+        if not is_of_kind or value not in _CHOICES.get(name, (value,)) or (name, value) == ("split", ""):
+            raise InputError(f"The option {name} must be {wanted}, not {value!r:.60}.")
         given[name] = value  # type: ignore[literal-required]
     if (format := given.get("format")) is not None:
         if format.lower() not in FORMATS:
@@ -93,11 +96,21 @@ def checked_options(options: Mapping[str, object]) -> ReadOptions:
         given["delimiter"] = character = _DELIMITER_NAMES.get(delimiter.lower(), delimiter)
         if len(character) != 1 or not character.isascii() or character.isalnum() or character in '"\r\n\0':
             raise InputError(f"The delimiter must be one ASCII mark, 'tab' or 'space', not {delimiter!r}.")
-    if given.get("repeats", "merge") not in get_args(Repeats):
-        raise InputError(f"The option repeats must be 'merge' or 'keep', not {given['repeats']!r:.60}.")
+    if split := given.get("split"):
+        given["split"] = _DELIMITER_NAMES.get(split.lower(), "\n" if split == "\\n" else split)
+    if (na := given.get("na")) is not None:
+        ids = [na] if isinstance(na, str | int) else list(na)
+        if not all(isinstance(id, str | Integral) for id in ids):
+            raise InputError(f"The option na must be a list of ids, not {na!r:.60}.")
+        given["na"] = list(map(str, ids))
     if (given.get("skip") or 0) < 0:
         raise InputError("The option skip cannot be negative.")
     return given
+
+
+def na_ids(options: ReadOptions) -> list[str]:
+    """The ids that checked options list as standing for an unknown end."""
+    return cast("list[str]", options.get("na") or [])
 
 
 def codec_name(encoding: str) -> str:

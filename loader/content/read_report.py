@@ -21,6 +21,7 @@ class ReadReport:
     columns: list[str] = field(default_factory=list)  # the edge properties
     vertex_columns: list[str] = field(default_factory=list)
     rows: int = 0  # edges as the input lists them
+    skipped: int = 0  # rows left out because they lack an end
     repeats: int = 0  # rows merged into an equal row
     undirected: int = 0  # rows that became both arcs
     edges: int = 0

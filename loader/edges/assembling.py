@@ -1,4 +1,4 @@
-"""From a parsed graph of any format to the one form that is stored."""
+"""Assemble the edge list, which is the one form that every input takes in the end."""
 
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -11,25 +11,23 @@ from condtruss.loader.content.read_options import ReadOptions
 from condtruss.loader.content.read_report import ReadReport
 from condtruss.loader.edges.edge_list import EdgeList
 from condtruss.loader.edges.repeats import distinct_ids, repeated_rows
-from condtruss.loader.edges.sanity_checks import suspicions
 from condtruss.loader.values.from_objects import named_uniquely
 from condtruss.loader.values.from_text import note_stray_text, spread
-from condtruss.loader.values.id_columns import unified_ids
+from condtruss.loader.values.id_columns import Ids
 from condtruss.runtime.errors import InputError
 
 # Staircases are written to `truss`.
 _RESERVED_ON_EDGES = ("source", "target", "truss")
 
 
-def assembled(graph: ParsedGraph, options: ReadOptions, report: ReadReport) -> EdgeList:
-    """Settle the ids, make both arcs of undirected edges, merge equal rows, and count it all."""
-    (declared, sources, targets), names = unified_ids(graph, report.notes)
+def assembled(graph: ParsedGraph, ids: Ids, options: ReadOptions, report: ReadReport) -> EdgeList:
+    """Make both arcs of undirected edges, merge equal rows, and count it all."""
+    declared, sources, targets, names = ids
     properties = named_uniquely(graph.properties, _RESERVED_ON_EDGES, "edge", report.notes)
     for name, values in (*graph.properties, *graph.vertex_properties):
         note_stray_text(name, values, report.notes)
     edges = pd.DataFrame({"source": sources, "target": targets, **properties}, copy=False)
     report.rows = len(edges)
-    report.warnings += suspicions(sources, targets, names, not np.any(graph.undirected), report)
 
     undirected = options.get("undirected")
     both_ways = graph.undirected if undirected is None else undirected
@@ -59,6 +57,7 @@ def assembled(graph: ParsedGraph, options: ReadOptions, report: ReadReport) -> E
 
 
 def _vertices(graph: ParsedGraph, declared: Column, ends: Column, report: ReadReport) -> pd.DataFrame:
+    """The declared vertices with their properties, and then those that only edges name."""
     if not (index := pd.Index(declared)).is_unique:
         place = graph.vertex_place(int(index.duplicated().argmax()))
         raise InputError(f"{place} repeats the id of an earlier vertex.")

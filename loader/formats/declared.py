@@ -1,4 +1,4 @@
-"""Formats that declare their vertices and then refer to them: gathering records, and naming the vertices."""
+"""Gather the records of a format that declares its vertices before using them, and name the vertices."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -42,12 +42,12 @@ class Attributes:
 
 
 def by_value(name: str, column: Column) -> "pd.Series[Any]":
-    """Types an attribute whose values have types of their own."""
-    return typed_values(pd.Series(column, dtype=column.dtype), name)
+    """Type an attribute whose values have types of their own."""
+    return typed_values(pd.Series(column, dtype=column.dtype), name, [])
 
 
 def by_spelling(name: str, column: Column) -> "pd.Series[Any]":
-    """Types an attribute whose values are all text."""
+    """Type an attribute whose values are all text."""
     if column.dtype == object:
         column = objects([(text or "").strip() for text in column.tolist()])
     return typed_cells(column, name, [])
@@ -83,6 +83,7 @@ class Declarations:
     def graph(
         self, key: str | None, notes: list[str], vertex_typing: Typing, edge_typing: Typing
     ) -> ParsedGraph:
+        """The graph, with its vertices named by the attribute `key`, or else by their labels or ids."""
         graph = ParsedGraph(
             objects(self.sources),
             objects(self.targets),
@@ -101,13 +102,13 @@ def typed(columns: Mapping[str, Column], typing: Typing) -> Properties:
     return [(name, typing(name, column)) for name, column in columns.items()]
 
 
-def label_key(attributes: Mapping[str, Column], notes: list[str]) -> str | None:
-    """The attribute that holds labels, if every vertex has its own."""
+def label_key(attributes: Mapping[str, Column], notes: list[str], wanted: str = "label") -> str | None:
+    """The attribute called `wanted` in any case, if it gives every vertex a name of its own."""
     for name, labels in attributes.items():
-        if name.casefold() == "label":
+        if name.casefold() == wanted:
             if not pd.isna(labels).any() and len(set(map(str, labels))) == len(labels):
                 return name
-            notes.append("Vertices are named by their ids, because some labels are missing or repeated.")
+            notes.append(f"Vertices are named by their ids, because some {wanted}s are missing or repeated.")
     return None
 
 

@@ -1,9 +1,15 @@
-"""Which format some content is in. The content decides; the name helps where it does not."""
+"""Recognise the format of a file. Its content decides, and its name helps only where that does not."""
 
 import json
 import re
+from dataclasses import replace
 from pathlib import PurePosixPath
 
+from condtruss.loader.content.decoding import decoded
+from condtruss.loader.content.decompression import File
+from condtruss.loader.content.read_options import SHAPES, TABLE_OPTIONS, ReadOptions
+from condtruss.loader.content.read_report import ReadReport
+from condtruss.loader.formats.python_text import is_multiline_adjlist
 from condtruss.runtime.errors import InputError
 
 _TOP_BYTES = 2**18
@@ -67,7 +73,34 @@ _OTHER_SUFFIXES = {
 }
 
 
-def binary_format(content: bytes) -> str | None:
+def recognised(
+    parts: list[File], options: ReadOptions, report: ReadReport
+) -> tuple[str, list[File], ReadOptions]:
+    """The format of some files, the files with their text in UTF-8, and the options for that format's reader.
+
+    Among those options, `format` is left only if it names the shape of a table.
+    """
+    options = options.copy()
+    format = None if options.get("format") in SHAPES else options.pop("format", None)
+    binary = _binary_format(parts[0].content)
+    if binary and format not in (None, binary):
+        raise InputError(f"it is {binary.title()}, not {format}.")
+    if (format := format or binary) not in _BINARY_FORMATS:
+        parts = [replace(p, content=decoded(p.content, options.get("encoding"), report)) for p in parts]
+    if not (parts := [part for part in parts if part.content and not part.content.isspace()]):
+        raise InputError("it is empty.")
+    if format is None and "format" in options and not re.match(_TEXT_FORMATS["json"], parts[0].content):
+        format = "csv"
+    elif format is None:
+        format = _text_format(parts[0].content, parts[0].name, not options.keys().isdisjoint(TABLE_OPTIONS))
+    if format in SHAPES:
+        options["format"], format = format, "csv"
+    elif format == "json" and len(parts) > 1 and b"\n" not in parts[0].content.strip():
+        format = "jsonl"  # whose first part has one line
+    return format, parts, options
+
+
+def _binary_format(content: bytes) -> str | None:
     """The format if it is a binary one, and None for what may be text."""
     for magic, what in _OTHER_BINARIES.items():
         if re.match(magic, content):
@@ -75,11 +108,13 @@ def binary_format(content: bytes) -> str | None:
     return next((format for format, magic in _BINARY_FORMATS.items() if re.match(magic, content)), None)
 
 
-def text_format(content: bytes, name: str, is_table: bool) -> str:
+def _text_format(content: bytes, name: str, is_table: bool) -> str:
     """The format of a text. `is_table` says that options describe it as a table, whatever it resembles."""
     top = content[:_TOP_BYTES]
     suffix = PurePosixPath(name).suffix.lower()
     format = next((format for format, start in _TEXT_FORMATS.items() if re.match(start, top)), None)
+    if format in (None, "edgelist") and not is_table and is_multiline_adjlist(top):
+        return "multiline-adjlist"
     if format is None:
         for start, what in _OTHER_TEXTS.items():
             if re.match(start, top) and not ("XML" in what and suffix in (".graphml", ".gexf")):
@@ -88,8 +123,8 @@ def text_format(content: bytes, name: str, is_table: bool) -> str:
             return "pajek"
         if other := _OTHER_SUFFIXES.get(suffix) or (None if is_table else _lookalike(content, suffix)):
             raise InputError(
-                f"it looks like {other}, which is not read here; {_EXPORT}. If it has one edge on each"
-                " line, give the options format (as csv), source and target."
+                f"it looks like {other}, which is not read here; {_EXPORT}. If it has one edge on each line,"
+                " give the option format as csv, and the options source and target."
             )
         format = _SUFFIXES.get(suffix, "csv")
     return "jsonl" if format == "json" and _has_value_per_line(content) else format

@@ -1,4 +1,4 @@
-"""Excel workbooks. Cells become the text that they show, and follow the rules of any other table."""
+"""Parse Excel workbooks. Cells become the text that they show, and follow the rules of any other table."""
 
 import datetime
 import io
@@ -9,14 +9,15 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from condtruss.loader.content.decompression import DAMAGE, check_size
+from condtruss.loader.content.decompression import DAMAGE, File, check_size
 from condtruss.loader.content.limits import check_column_count
 from condtruss.loader.content.parsed import ParsedGraph, listed, shown
 from condtruss.loader.content.read_options import ReadOptions
 from condtruss.loader.content.read_report import ReadReport
 from condtruss.loader.tables.adjacency_lists import adjacency_list_graph
 from condtruss.loader.tables.header import SAMPLE_ROWS, naming_row, table_top
-from condtruss.loader.tables.table import CellTable, gathered, table_graph
+from condtruss.loader.tables.rows import gathered, text_table
+from condtruss.loader.tables.table import Table, joined_by_name
 from condtruss.loader.tables.tokenizer import SPACES, Row, is_comment
 from condtruss.runtime.errors import InputError, import_extra, suggestion
 
@@ -24,7 +25,11 @@ from condtruss.runtime.errors import InputError, import_extra, suggestion
 _BROKEN = (*DAMAGE, LookupError, SyntaxError, TypeError, RuntimeError, AttributeError)
 
 
-def read(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGraph:
+def read(parts: list[File], options: ReadOptions, report: ReadReport) -> Table | ParsedGraph:
+    return joined_by_name([(part.name, _table(part.content, options, report)) for part in parts])
+
+
+def _table(content: bytes, options: ReadOptions, report: ReadReport) -> Table | ParsedGraph:
     openpyxl = import_extra("openpyxl", extra="excel", purpose="Reading Excel workbooks")
     try:
         _check_parts(content)
@@ -51,10 +56,11 @@ def read(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGrap
         raise InputError(f"the sheet {shown(sheet.title)} has a header but no edges.")
     body = (row for row in rows if row.line >= top.rows[0].line)
     columns, lines = gathered(body, top, True, report.notes)
-    return table_graph(CellTable(top, columns, lambda row: f"row {lines[row]}"), options, report)
+    return text_table(top.header, columns, lambda row: f"row {lines[row]}", report.notes)
 
 
 def _check_parts(content: bytes) -> None:
+    """Refuse a workbook that unpacks too far or declares an XML entity, before openpyxl sees it."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         check_size(sum(part.file_size for part in archive.infolist()), len(content))
         for part in archive.infolist():
@@ -65,6 +71,7 @@ def _check_parts(content: bytes) -> None:
 
 
 def _chosen_sheet(sheets: list[Any], options: ReadOptions) -> Any:
+    """The sheet that the option names, or else the only one that names the ends or holds a table."""
     titles = [sheet.title for sheet in sheets]
     if (wanted := options.get("sheet")) is not None:
         by_name = {str(position): sheet for position, sheet in enumerate(sheets, 1)}

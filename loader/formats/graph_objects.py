@@ -1,4 +1,4 @@
-"""Graphs of other Python libraries. They are recognised and read without importing those libraries."""
+"""Read the graphs of other Python libraries, without importing those libraries."""
 
 from typing import Any
 
@@ -8,17 +8,11 @@ import pandas as pd
 from condtruss.loader.content.parsed import ParsedGraph, counting, objects, shown
 from condtruss.loader.content.read_options import ReadOptions
 from condtruss.loader.content.read_report import ReadReport
-from condtruss.loader.formats.declared import Attributes, by_value, name_vertices, typed
-from condtruss.loader.formats.matrix_market import check_square, note_stored_zeros
+from condtruss.loader.formats.declared import Attributes, by_value, label_key, name_vertices, typed
+from condtruss.loader.formats.matrix_market import check_square
 from condtruss.loader.values.from_objects import typed_values
 from condtruss.runtime.errors import InputError
-
-
-def is_instance(data: object, package: str, *class_names: str) -> bool:
-    return any(
-        kind.__module__.partition(".")[0] == package and kind.__name__ in class_names
-        for kind in type(data).__mro__
-    )
+from condtruss.runtime.terminal import counted
 
 
 def read_networkx(network: Any, options: ReadOptions, report: ReadReport) -> ParsedGraph:
@@ -48,8 +42,28 @@ def read_networkx(network: Any, options: ReadOptions, report: ReadReport) -> Par
     return graph
 
 
+def read_igraph(network: Any, options: ReadOptions, report: ReadReport) -> ParsedGraph:
+    """Read an igraph graph. Its vertices are named by their attribute `name`, or else by position from 0."""
+    ends = np.array(network.get_edgelist(), dtype=np.int64).reshape(-1, 2)
+    properties = typed({name: objects(network.es[name]) for name in network.edge_attributes()}, by_value)
+    vertices = np.arange(network.vcount())
+    graph = ParsedGraph(
+        ends[:, 0],
+        ends[:, 1],
+        properties,
+        counting("edge"),
+        not network.is_directed(),
+        vertices,
+        vertex_place=lambda row: f"vertex {row}",
+    )
+    columns = {name: objects(network.vs[name]) for name in network.vertex_attributes()}
+    key = options.get("key") or label_key(columns, report.notes, "name")
+    name_vertices(graph, columns, key, by_value, report.notes, keep_ids=False)
+    return graph
+
+
 def read_sparse(matrix: Any, options: ReadOptions, report: ReadReport) -> ParsedGraph:
-    """The entry in row i and column j is an edge from i to j, counting from 0."""
+    """Read a sparse matrix. The entry in row i and column j is an edge from i to j, counting from 0."""
     if len(matrix.shape) != 2:
         raise InputError("a graph's matrix has two dimensions.")
     check_square(*matrix.shape)
@@ -57,14 +71,18 @@ def read_sparse(matrix: Any, options: ReadOptions, report: ReadReport) -> Parsed
     entries.sum_duplicates()
     if matrix.format in ("bsr", "dia"):  # these fill their blocks and diagonals with zeros
         entries.eliminate_zeros()
-    note_stored_zeros(int((entries.data == 0).sum()), report.notes)
-    weights = typed_values(pd.Series(entries.data), "weight")
+    if zeros := int((entries.data == 0).sum()):
+        report.warnings.append(
+            f"Kept {counted(zeros, 'stored zero')} as edges of weight 0. Setting an entry to 0 does not"
+            " remove it: to drop them, call the matrix's eliminate_zeros() first."
+        )
+    weights = typed_values(pd.Series(entries.data), "weight", report.notes)
     vertices = np.arange(matrix.shape[0])
     return ParsedGraph(entries.row, entries.col, [("weight", weights)], counting("entry"), False, vertices)
 
 
 def read_py2neo(subgraph: Any, options: ReadOptions, report: ReadReport) -> ParsedGraph:
-    """Labels and relationship types become the properties `labels` and `type`."""
+    """Read a py2neo Subgraph. Labels and relationship types become the properties `labels` and `type`."""
     nodes = list(dict.fromkeys(subgraph.nodes))
     key = options.get("key") or next((k for k in ("id", "name") if all(k in node for node in nodes)), None)
     if key is None:

@@ -1,25 +1,44 @@
-"""JSON: an edge per line, a list of edges, or the node-link form of NetworkX, D3 and Cytoscape."""
+"""Parse JSON: an edge per line, a list of edges, or the node-link form of NetworkX, D3 and Cytoscape."""
 
 import json
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, TypeAlias
 
 import pandas as pd
 
+from condtruss.loader.content.decompression import File, end_to_end
 from condtruss.loader.content.limits import check_line_lengths
-from condtruss.loader.content.parsed import Column, ParsedGraph, Place, counting, listed, objects, on_lines
+from condtruss.loader.content.parsed import (
+    ParsedGraph,
+    Place,
+    among,
+    counting,
+    listed,
+    objects,
+    on_lines,
+    shown,
+)
 from condtruss.loader.content.read_options import ReadOptions
 from condtruss.loader.content.read_report import ReadReport
-from condtruss.loader.formats.data_frames import frame_graph
-from condtruss.loader.formats.declared import Attributes, by_value, name_vertices
+from condtruss.loader.formats.data_frames import frame_table
+from condtruss.loader.formats.declared import Attributes
 from condtruss.loader.tables.end_choice import ASK
 from condtruss.loader.tables.end_names import named_ends
+from condtruss.loader.tables.table import Table
 from condtruss.loader.tables.tokenizer import text_lines
 from condtruss.loader.values.numerals import exact_float
-from condtruss.runtime.errors import InputError
+from condtruss.runtime.errors import InputError, suggestion
 from condtruss.runtime.terminal import counted
 
 _EDGE_LISTS = ("edges", "links", "relationships", "rels")
-_WRAPPERS = ("data", "attributes", "properties", "metadata")
+_WRAPPERS = ("data", "attributes", "properties", "metadata", "node")
+_OBJECTS, _PAIRS, _NAMED_ENDS = 1, 2, 3  # what a list holds, the likest to edges last
+_MOST_LEVELS = 10
+_MOST_ITEMS_TO_SEARCH = 20
+
+
+_Found: TypeAlias = tuple[dict[str, Any] | None, list[Any]]
+"""A list of records, after the object that holds it, if one does."""
 
 
 def _float_or_text(text: str) -> float | str:
@@ -42,53 +61,107 @@ def _parsed(text: str, first_line: int = 1) -> Any:
         ) from None
 
 
-def read_lines(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGraph:
-    check_line_lengths(content)
+def read_lines(parts: list[File], options: ReadOptions, report: ReadReport) -> Table | ParsedGraph:
+    """Parse JSON Lines, which has an edge on each line."""
+    check_line_lengths(content := end_to_end(parts, report))
     lines = [(number, line) for number, line in text_lines(content) if line.strip()]
     records = [_parsed(line, number) for number, line in lines]
-    return _records_graph(records, on_lines([number for number, _ in lines]), options, report)
+    return _records_table(records, on_lines([number for number, _ in lines]), options, report)
 
 
-def read_document(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGraph:
+def read_document(content: bytes, options: ReadOptions, report: ReadReport) -> Table | ParsedGraph:
+    """Parse a JSON document. The object that holds its list of edges may also list the vertices."""
     document = _parsed(content.decode())
-    if isinstance(document, list):
-        return _records_graph(document, counting("edge"), options, report)
-    if not isinstance(document, dict):
+    if not isinstance(document, list | dict):
         raise InputError("the JSON is neither a list of edges nor an object with nodes and edges.")
-    inner = (document, document.get("graph"), document.get("elements"))
-    graph = next((part for part in inner if isinstance(part, dict) and part.keys() & _EDGE_LISTS), None)
-    if graph is None:
-        if named_ends(list(document)) or options.get("source") in document:
-            return _edges([document], counting("line"), options, report)
-        raise InputError(f"the JSON has no list named 'edges' or 'links', only {listed(list(document))}.")
-    lists = [graph[name] for name in _EDGE_LISTS if name in graph]
-    if "rels" in graph and isinstance(lists[0], dict):
-        lists[0] = list(lists[0].values())  # APOC can key them by their ids
-    if len(lists) > 1 or not isinstance(lists[0], list):
-        raise InputError(f"the JSON must have exactly one list among {listed(_EDGE_LISTS)}.")
-    report.format = "node-link JSON"
-    parsed = _edges(lists[0], counting("edge"), options, report)
-    settings = graph["options"] if isinstance(graph.get("options"), dict) else {}
-    directed = graph.get("directed", document.get("directed", settings.get("type") != "undirected"))
+    holder, records = _edge_records(document, options, report.notes)
+    if holder is None:
+        return _records_table(records, counting("edge"), options, report)
+    nodes = holder.get("nodes", holder.get("vertices")) or []
+    if nodes or holder.keys() & _EDGE_LISTS:
+        report.format = "node-link JSON"
+    table = _edges(records, counting("edge"), options, report)
+    settings = holder["options"] if isinstance(holder.get("options"), dict) else {}
+    outer = document if isinstance(document, dict) else {}
+    directed = holder.get("directed", outer.get("directed", settings.get("type") != "undirected"))
     if directed is not None and str(directed).lower() not in ("true", "false", "1", "0"):
         raise InputError("'directed' is neither true nor false.")
-    parsed.undirected = parsed.undirected | (str(directed).lower() in ("false", "0"))
-    _declare_vertices(
-        parsed, graph.get("nodes", graph.get("vertices")) or [], options.get("key"), report.notes
-    )
-    return parsed
+    table.undirected = str(directed).lower() in ("false", "0")
+    table.vertex_records = _vertex_records([] if nodes is records else nodes)
+    return table
 
 
-def _records_graph(records: list[Any], place: Place, options: ReadOptions, report: ReadReport) -> ParsedGraph:
-    """The graph of a list of edges, among which APOC's export has the nodes too."""
+def _edge_records(document: Any, options: ReadOptions, notes: list[str]) -> _Found:
+    """Find the list of edges: by the option path, under a usual name, or as the only one that looks so."""
+    if (path := options.get("path")) is not None:
+        lists = dict(_lists(document, options))
+        if (path := path.removeprefix("$").lstrip(".")) not in lists:
+            known = f", only at {listed(list(lists))}" if lists else ""
+            raise InputError(f"the JSON has no list at {shown(path)}{known}{suggestion(path, lists)}")
+        return lists[path]
+    if isinstance(document, list):
+        return None, document
+    inner = (document, document.get("graph"), document.get("elements"))
+    holder = next((part for part in inner if isinstance(part, dict) and part.keys() & _EDGE_LISTS), {})
+    usual = [holder[name] for name in _EDGE_LISTS if name in holder]
+    if isinstance(holder.get("rels"), dict):
+        usual[-1] = list(usual[-1].values())  # APOC can key them by their ids
+    has_usual = len(usual) == 1 and isinstance(usual[0], list)
+    if has_usual and _likeness(usual[0], options) >= _PAIRS:
+        return holder, usual[0]
+    lists = dict(_lists(document, options))
+    best = max((_likeness(records, options) for _, records in lists.values()), default=0)
+    if best < _NAMED_ENDS and has_usual:
+        return holder, usual[0]
+    if best < _NAMED_ENDS and _likeness([document], options) == _NAMED_ENDS:
+        return None, [document]
+    if not best:
+        raise InputError(f"the JSON has no list of edges, only {listed(list(document))}.")
+    first, *others = (path for path, (_, records) in lists.items() if _likeness(records, options) == best)
+    if others:
+        raise InputError(
+            f"the edges could be in any of the lists {listed([first, *others])}; give the option path."
+        )
+    notes.append(f"Read the edges in the list at {shown(first)}; the option path chooses another.")
+    return lists[first]
+
+
+def _lists(value: Any, options: ReadOptions, keys: tuple[str, ...] = ()) -> Iterator[tuple[str, _Found]]:
+    """Yield each list inside a value with its path. A position in a short list is a key too, from 0."""
+    is_short = isinstance(value, list) and len(value) <= _MOST_ITEMS_TO_SEARCH
+    if len(keys) < _MOST_LEVELS and (
+        isinstance(value, dict) or (is_short and _likeness(value, options) < _PAIRS)
+    ):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            if isinstance(item, list):
+                yield ".".join((*keys, str(key))), (value if isinstance(value, dict) else None, item)
+            yield from _lists(item, options, (*keys, str(key)))
+
+
+def _likeness(records: list[Any], options: ReadOptions) -> int:
+    """How much a list looks like edges, by its first item: 0 if not at all."""
+    first = records[0] if records else None
+    if isinstance(first, list):
+        return _PAIRS * (len(first) > 1 and not any(isinstance(end, list | dict) for end in first[:2]))
+    if not isinstance(first, dict):
+        return 0
+    names = list(_unwrapped(first))
+    given = {str(end) for end in (options.get("source"), options.get("target")) if end is not None}
+    return _NAMED_ENDS if (given <= set(names) if given else named_ends(names)) else _OBJECTS
+
+
+def _records_table(
+    records: list[Any], place: Place, options: ReadOptions, report: ReadReport
+) -> Table | ParsedGraph:
+    """The table of a list of edges, among which APOC's export has the nodes too."""
     nodes = [record for record in records if _is_apoc_node(record)]
     if not nodes:
         return _edges(records, place, options, report)
     report.format = "APOC JSON"
     rows = [row for row, record in enumerate(records) if not _is_apoc_node(record)]
-    graph = _edges([records[row] for row in rows], lambda row: place(rows[row]), options, report)
-    _declare_vertices(graph, nodes, options.get("key"), report.notes)
-    return graph
+    table = _edges([records[row] for row in rows], among(place, rows), options, report)
+    table.vertex_records = _vertex_records(nodes)
+    return table
 
 
 def _is_apoc_node(record: object) -> bool:
@@ -113,7 +186,8 @@ def _unwrapped(record: dict[str, Any]) -> dict[str, Any]:
     return record
 
 
-def _edges(records: list[Any], place: Place, options: ReadOptions, report: ReadReport) -> ParsedGraph:
+def _edges(records: list[Any], place: Place, options: ReadOptions, report: ReadReport) -> Table | ParsedGraph:
+    """The table of some edges, which are all objects or all lists."""
     if not records:
         return ParsedGraph(objects([]), objects([]), [], place)
     are_lists = isinstance(records[0], list)
@@ -138,17 +212,10 @@ def _edges(records: list[Any], place: Place, options: ReadOptions, report: ReadR
         and not (options.get("source") and options.get("target"))
     ):
         raise InputError(f"none of {listed(list(columns))} names the ends of the edges. {ASK}")
-    graph = frame_graph(pd.DataFrame(columns, dtype=object), options, report, place)
-    graph.sources, graph.targets = _end_ids(graph.sources), _end_ids(graph.targets)
-    return graph
+    return frame_table(pd.DataFrame(columns, dtype=object), options, report, place)
 
 
-def _end_ids(ends: Column) -> Column:
-    """The id at each end, where D3 and APOC write the whole vertex."""
-    return objects([end.get("id", end) if isinstance(end, dict) else end for end in ends])
-
-
-def _declare_vertices(graph: ParsedGraph, nodes: object, key: str | None, notes: list[str]) -> None:
+def _vertex_records(nodes: object) -> pd.DataFrame:
     if isinstance(nodes, dict) and all(isinstance(node, dict) for node in nodes.values()):
         nodes = [node | {"id": id} for id, node in nodes.items()]
     if not isinstance(nodes, list):
@@ -156,24 +223,4 @@ def _declare_vertices(graph: ParsedGraph, nodes: object, key: str | None, notes:
     attributes = Attributes()
     for node in nodes:
         attributes.add(_unwrapped(node) if isinstance(node, dict) else {"id": node})
-    columns = attributes.columns()
-    graph.vertex_place = counting("node")
-    id_name = next(
-        (name for wanted in ("id", "key", "name") for name in columns if name.lower() == wanted), None
-    )
-    are_positions = all(type(end) is int for end in (*graph.sources, *graph.targets))
-    if id_name and not (are_positions and _cannot_be_numbers(columns[id_name])):
-        graph.vertices = columns.pop(id_name)
-        name_vertices(graph, columns, None if key == id_name else key, by_value, notes)
-    else:
-        graph.vertices = objects(range(len(nodes)))
-        if nodes and len(graph.sources):
-            notes.append("Edges refer to vertices by their position in the list, from 0.")
-        is_distinct = id_name and len(set(map(str, columns[id_name]))) == len(nodes)
-        name_vertices(
-            graph, columns, key or (id_name if is_distinct else None), by_value, notes, keep_ids=False
-        )
-
-
-def _cannot_be_numbers(ids: Column) -> bool:
-    return not any(str(id).lstrip("-").isdigit() for id in ids)
+    return pd.DataFrame(attributes.columns(), index=range(len(nodes)), dtype=object)

@@ -1,4 +1,4 @@
-"""Matrix Market files. The entry in row i and column j is an edge from i to j, counting from 1."""
+"""Parse Matrix Market files. The entry in row i and column j is an edge from i to j, counting from 1."""
 
 import re
 from itertools import islice
@@ -72,8 +72,8 @@ def read(content: bytes, options: ReadOptions, report: ReadReport) -> ParsedGrap
     if is_dense:
         graph.sources, graph.targets = sources[~zero], targets[~zero]
         graph.properties = [(name, numbers[~zero].reset_index(drop=True)) for name, numbers in properties]
-    else:
-        note_stored_zeros(int(zero.sum()), report.notes)
+    elif zeros := int(zero.sum()):
+        report.notes.append(f"Kept {counted(zeros, 'stored zero')} as edges of weight 0.")
     if symmetry in _NEGATED_IN_THE_MIRROR and options.get("undirected") is None:
         _mirror(graph, _NEGATED_IN_THE_MIRROR[symmetry])
         report.notes.append(f"The matrix is {symmetry}, so each entry off the diagonal gives both arcs.")
@@ -96,11 +96,6 @@ def check_square(rows: int, columns: int) -> None:
     if rows != columns:
         raise InputError(f"the matrix is {rows:,} by {columns:,}, and a graph's matrix is square.")
     check_vertex_count(rows)
-
-
-def note_stored_zeros(count: int, notes: list[str]) -> None:
-    if count:
-        notes.append(f"Kept {counted(count, 'stored zero')} as edges of weight 0.")
 
 
 def _entries(content: bytes, size_line: int, width: int) -> list[Column]:
@@ -144,6 +139,7 @@ def _numbers(cells: Column, name: str, place: Place) -> "pd.Series[float]":
 
 
 def _mirror(graph: ParsedGraph, negated: tuple[str, ...]) -> None:
+    """Add the reverse of each entry off the diagonal, with the `negated` values changed in sign."""
     off = graph.sources != graph.targets
     graph.sources, graph.targets = (
         np.concatenate([graph.sources, graph.targets[off]]),

@@ -1,4 +1,4 @@
-"""Pajek networks: vertices, then arcs and edges as pairs, lists or a matrix."""
+"""Parse Pajek networks: vertices, then arcs and edges as pairs, lists or a matrix."""
 
 import re
 from collections.abc import Iterator
@@ -8,11 +8,11 @@ from itertools import islice
 import numpy as np
 
 from condtruss.loader.content.limits import check_line_lengths, check_vertex_count
-from condtruss.loader.content.parsed import Column, ParsedGraph, shown
+from condtruss.loader.content.parsed import Column, ParsedGraph, as_text, shown
 from condtruss.loader.content.read_options import ReadOptions
 from condtruss.loader.content.read_report import ReadReport
 from condtruss.loader.formats.declared import Attributes, by_spelling, label_key, name_vertices, typed
-from condtruss.loader.tables.plain_columns import as_text, plain_columns
+from condtruss.loader.tables.plain_columns import plain_columns
 from condtruss.loader.tables.tokenizer import is_comment, text_lines
 from condtruss.runtime.errors import InputError
 

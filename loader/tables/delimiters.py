@@ -1,4 +1,4 @@
-"""Which mark separates the cells of a text table."""
+"""Guess which mark separates the cells of a text table."""
 
 import re
 from contextlib import suppress
@@ -14,10 +14,13 @@ _SPACED_CELLS = re.compile(r' *+(?:(?:(?:"[^"]*+")++|[^" ]++)(?: ++|$))++')
 
 def guessed_delimiter(lines: list[tuple[int, str]], options: ReadOptions) -> str:
     """The delimiter of a table, from its first lines. Spaces are the last choice: names hold them too."""
-    if re.fullmatch(r'"[^"]+"( "[^"]+")+', lines[0][1]):
+    quote = options.get("quote") is not False
+    if quote and re.fullmatch(r'"[^"]+"( "[^"]+")+', lines[0][1]):
         return " "
     # Between spaces, a mark in a quoted cell separates nothing.
-    bare = (re.sub(r'"[^"]*"', "", line) if _SPACED_CELLS.fullmatch(line) else line for _, line in lines)
+    bare = (
+        re.sub(r'"[^"]*"', "", line) if quote and _SPACED_CELLS.fullmatch(line) else line for _, line in lines
+    )
     used = set("".join(bare)) | {" "}
     tables = {mark: _rows(lines, mark, options) if mark in used else [] for mark in _MARKS + " "}
     for mark in _MARKS:
@@ -26,6 +29,7 @@ def guessed_delimiter(lines: list[tuple[int, str]], options: ReadOptions) -> str
             return " " if mark == "\t" and _tabs_only_align(tables[mark], tables[" "]) else mark
     shares = {mark: _share_split(tables[mark]) for mark in _MARKS}
     best = [mark for mark in _MARKS if shares[mark] >= max(*shares.values(), 0.5)]
+    best = [mark for mark in best if mark != options.get("split")] or best
     if not best:
         return " " if _share_split(tables[" "]) else next((mark for mark in _MARKS if mark in used), " ")
     if "\t" in best:
@@ -54,18 +58,21 @@ def guessed_delimiter(lines: list[tuple[int, str]], options: ReadOptions) -> str
 def _rows(lines: list[tuple[int, str]], mark: str, options: ReadOptions) -> list[Row]:
     rows = []
     remaining = iter(lines)
+    comments, quote = options.get("comments") is not False, options.get("quote") is not False
     for _ in range(3):  # a title or the cut at the end of the sample may break a quote
         with suppress(InputError):
-            for row in split_rows(remaining, mark, options.get("comments") is not False):
+            for row in split_rows(remaining, mark, comments, quote=quote):
                 rows.append(row)
     return rows
 
 
 def _share_split(rows: list[Row]) -> float:
+    """The share of the rows that have several cells."""
     return sum(len(row.cells) > 1 for row in rows) / len(rows) if rows else 0
 
 
 def _in_ends(mark: str, rows: list[Row]) -> bool:
+    """Whether most rows have the mark inside their first two cells."""
     return sum(any(mark in cell for cell in row.cells[:2]) for row in rows) * 2 > len(rows)
 
 

@@ -6,14 +6,13 @@ is taken if it clearly wins and the favourite's own values show why. Otherwise t
 
 import re
 import shlex
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from functools import partial
 from itertools import combinations
 
 import numpy as np
 
-from condtruss.loader.content.parsed import Column, listed, shown
+from condtruss.loader.content.parsed import listed, shown
 from condtruss.loader.content.read_options import ReadOptions
 from condtruss.loader.content.read_report import ReadReport
 from condtruss.loader.tables.end_names import (
@@ -30,7 +29,7 @@ from condtruss.loader.tables.end_names import (
     stem,
 )
 from condtruss.loader.tables.evidence import RULED_OUT, Candidate, Fault, profile, weighed
-from condtruss.loader.tables.plain_columns import as_text
+from condtruss.loader.tables.table import Table
 from condtruss.runtime.errors import InputError, suggestion
 from condtruss.runtime.terminal import printable
 
@@ -40,46 +39,28 @@ _FIRST_LOOK_ROWS = 3000
 _CLOSER_LOOK_CELLS = 3_000_000
 _MOST_COLUMNS = 40
 _MOST_RIVALS = 8
+_MOST_ID_COLUMNS = 6
 _CREDIBLE = 0.7  # points for shared ids that make a pair a rival
 _LEAD = 1  # points by which a pair must be ahead
 
 
-@dataclass
-class Columns:
-    """A table of any origin, as far as choosing its ends needs it."""
-
-    names: Sequence[str] | None  # None without a header
-    width: int
-    filled: Sequence[int]  # the columns in use
-    length: int
-    cells: Callable[[int, Column], Column]  # of one column at some rows: int64, or text with '' for a gap
-
-    def texts(self, column: int, count: int) -> Column:
-        """The first cells of a column as text."""
-        return as_text(self.cells(column, np.arange(min(count, self.length))))
-
-    def title(self, column: int) -> str:
-        return shown(self.names[column]) if self.names and self.names[column] else f"column {column + 1}"
-
-    def titles(self, columns: Sequence[int]) -> str:
-        return " and ".join(map(self.title, columns))
-
-
-def end_columns(table: Columns, options: ReadOptions, report: ReadReport) -> Ends:
+def end_columns(table: Table, options: ReadOptions, report: ReadReport) -> Ends:
     """The source and target columns. Raises InputError where they are in doubt."""
-    if table.width < 2:
+    if len(table.columns) < 2:
         raise InputError("it has fewer than two columns, and an edge needs a source and a target.")
     source, target = (
-        _chosen(options.get(end), end, table.names, table.width) for end in ("source", "target")
+        column_position(options.get(end), end, table.names, len(table.columns))
+        for end in ("source", "target")
     )
     if source is not None and source == target:
         raise InputError("the options source and target name the same column.")
+    _check_in_every_row(table, [column for column in (source, target) if column is not None])
     if source is not None and target is not None:
         return source, target
     if source is None and target is None:
         return _guessed(table, report)
     given = target if source is None else source
-    others = [column for column in table.filled if column != given]
+    others = [column for column in table.candidates if column != given]
     if len(others) > 1:
         pairs = [(ends.source, ends.target) for ends in named_ends(table.names or [])]
         others = [pair[target is None] for pair in pairs if given in pair]
@@ -88,7 +69,17 @@ def end_columns(table: Columns, options: ReadOptions, report: ReadReport) -> End
     return (others[0] if source is None else source), (others[0] if target is None else target)
 
 
-def _chosen(option: object, end: str, names: Sequence[str] | None, width: int) -> int | None:
+def _check_in_every_row(table: Table, ends: Sequence[int]) -> None:
+    """Refuse an end in a column that some parts of the table lack."""
+    if table.end_candidates and (lacking := [column for column in ends if column not in table.candidates]):
+        raise InputError(
+            f"{table.titles(lacking)} cannot be an end, since only {table.titles(table.candidates)} have ids"
+            " in every row."
+        )
+
+
+def column_position(option: object, end: str, names: Sequence[str] | None, width: int) -> int | None:
+    """The position from 0 of the column that the option `end` gives, or None if it is not given."""
     if option is None:
         return None
     wanted = str(option).strip()
@@ -108,12 +99,24 @@ def _chosen(option: object, end: str, names: Sequence[str] | None, width: int) -
     raise InputError(f"there is no column {shown(wanted)} among {listed(names)}{suggestion(wanted, names)}")
 
 
-def _guessed(table: Columns, report: ReadReport) -> Ends:
-    named = [(ends.source, ends.target) for ends in named_ends(table.names or [])]
-    if len(table.filled) < 3:
-        first, second = table.filled if len(table.filled) == 2 else (0, 1)
+def _guessed(table: Table, report: ReadReport) -> Ends:
+    """Choose both ends by the names and the values of the columns."""
+    found = named_ends(table.names or [])
+    named = [
+        (ends.source, ends.target) for ends in found if {ends.source, ends.target} <= {*table.candidates}
+    ]
+    if (
+        found
+        and not named
+        and not found[0].subject
+        and {found[0].source, found[0].target} & {*table.candidates}
+    ):
+        _check_in_every_row(table, (found[0].source, found[0].target))
+    if len(table.candidates) < 3:
+        first, second = table.candidates if len(table.candidates) == 2 else (0, 1)
         return named[0] if named else directed((first, second), table.names)
-    hints = hinted_ends(table.names, table.filled)
+    hints = hinted_ends(table.names, table.candidates)
+    hints = {ends: hint for ends, hint in hints.items() if set(ends) <= set(table.candidates)}
     # Among equal hints, the best named comes first, and then the leftmost.
     order = sorted(hints, key=lambda ends: (-hints[ends].points, [*named, ends].index(ends), ends))
     favourite = order[0] if order and hints[order[0]].points >= TWIN_VERTICES else None
@@ -123,34 +126,56 @@ def _guessed(table: Columns, report: ReadReport) -> Ends:
     else:
         ends = _by_evidence(table, hints, favourite, is_tied, report)
     if table.names and ends not in named:
-        _warn_of_series(table.names, ends, report)
-    if ends in named and (other := next((pair for pair in named if pair != ends), None)):
+        _warn_of_series(table, table.names, ends, report)
+    if finer := _finer_ids(table, ends):
+        report.warnings.append(
+            f"{table.titles(ends)} give one name to several of the ids in {table.titles(finer)}, which then"
+            f" become one vertex. To keep them apart, give the options source and target:"
+            f" {_flags(table, finer)}."
+        )
+    elif ends in named and (other := next((pair for pair in named if pair != ends), None)):
         report.notes.append(
             f"{table.titles(other)} could also be the ends; the options source and target choose."
         )
     return ends
 
 
-def _warn_of_series(names: Sequence[str], ends: Ends, report: ReadReport) -> None:
+def _finer_ids(table: Table, ends: Ends) -> Ends | None:
+    """Two other columns whose ids the ends only label, if two of those ids have the same label."""
+    others = [column for column in table.candidates if column not in ends][:_MOST_ID_COLUMNS]
+    pairs = [directed(pair, table.names) for pair in combinations(others, 2)]
+    for count in (_FIRST_LOOK_ROWS, _CLOSER_LOOK_CELLS):
+        if not pairs:
+            return None
+        weights = _weighed(table, [ends, *pairs], {}, count)
+        chosen = weights.pop(ends)
+        labelled = [pair for pair in weights.values() if not pair.faults and chosen.describes(pair)]
+        if finer := next((pair for pair in labelled if pair.id_count > chosen.id_count), None):
+            return finer.ends
+        pairs = [pair.ends for pair in labelled if count < table.length]
+    return None
+
+
+def _warn_of_series(table: Table, names: Sequence[str], ends: Ends, report: ReadReport) -> None:
     """Warn if the target is one of several columns such as friend1, friend2 and friend3."""
     source, target = (stem(names[end]) for end in ends)
     if target and target != source and [*map(stem, names)].count(target) > 2:
         report.warnings.append(
             f"Took {shown(names[ends[1]])} as the target, and the columns named like it as properties."
-            " If they hold targets too, drop the other columns, and give the option format as adjlist."
+            f" If they hold targets too, give the option format as adjlist, with {_flags(table, ends)}."
         )
 
 
 def _by_evidence(
-    table: Columns, hints: dict[Ends, Hint], favourite: Ends | None, is_tied: bool, report: ReadReport
+    table: Table, hints: dict[Ends, Hint], favourite: Ends | None, is_tied: bool, report: ReadReport
 ) -> Ends:
     """Keep the favourite, take a pair that clearly beats it, or raise InputError."""
     # In a small sample of a large graph few ids come twice, so a decision against the favourite looks again.
-    for count in (_FIRST_LOOK_ROWS, max(_FIRST_LOOK_ROWS, _CLOSER_LOOK_CELLS // len(table.filled))):
+    for count in (_FIRST_LOOK_ROWS, max(_FIRST_LOOK_ROWS, _CLOSER_LOOK_CELLS // len(table.candidates))):
         pairs = _candidates(table, hints, count)
         first = pairs.pop(favourite) if favourite else None
         rivals = _rivals(first, list(pairs.values()))
-        stands = first is not None and not is_tied and _stands(first, rivals)
+        stands = first is not None and not is_tied and _stands(first, rivals, list(pairs.values()))
         if count >= table.length or (first and stands and not first.profiles[0].numbers_the_rows):
             break
     if first and stands:
@@ -175,23 +200,27 @@ def _by_evidence(
     )
 
 
-def _candidates(table: Columns, hints: dict[Ends, Hint], count: int) -> dict[Ends, Candidate]:
-    """Weigh every pair of columns on about `count` rows: the first ones, and others drawn evenly."""
+def _candidates(table: Table, hints: dict[Ends, Hint], count: int) -> dict[Ends, Candidate]:
+    """Weigh every pair of columns on about `count` rows."""
+    columns = table.candidates[:_MOST_COLUMNS]
+    pairs = {frozenset(ends): directed(ends, table.names) for ends in combinations(columns, 2)}
+    pairs |= {frozenset(ends): ends for ends in hints}
+    return _weighed(table, list(pairs.values()), hints, count)
+
+
+def _weighed(table: Table, pairs: list[Ends], hints: dict[Ends, Hint], count: int) -> dict[Ends, Candidate]:
+    """Weigh some pairs of columns on about `count` rows: the first ones, and others drawn evenly."""
     rows = np.arange(table.length)
     if table.length > count:
         rows = rows[
             (np.random.default_rng(0).random(table.length, np.float32) < count / table.length) | (rows < 100)
         ]
-    columns = table.filled[:_MOST_COLUMNS]
-    pairs = {frozenset(ends): directed(ends, table.names) for ends in combinations(columns, 2)}
-    pairs |= {frozenset(ends): ends for ends in hints}
     profiles = {
         column: profile(partial(table.cells, column), rows, table.names[column] if table.names else "")
         for column in {column for ends in pairs for column in ends}
     }
     return {
-        ends: weighed(ends, profiles[ends[0]], profiles[ends[1]], hints.get(ends, Hint(0)))
-        for ends in pairs.values()
+        ends: weighed(ends, profiles[ends[0]], profiles[ends[1]], hints.get(ends, Hint(0))) for ends in pairs
     }
 
 
@@ -230,8 +259,10 @@ def _rivals(favourite: Candidate | None, others: list[Candidate]) -> list[Candid
     ]
 
 
-def _stands(favourite: Candidate, rivals: list[Candidate]) -> bool:
-    if favourite.is_ruled_out and favourite.hint.points < NAMED:
+def _stands(favourite: Candidate, rivals: list[Candidate], others: list[Candidate]) -> bool:
+    """Whether the pair that names or position suggest is ahead of its rivals by enough to be taken."""
+    is_period = favourite.profiles[0].holds in ("times", "years") and not all(p.is_ruled_out for p in others)
+    if favourite.is_ruled_out and (favourite.hint.points < NAMED or is_period):
         return False
     return all(favourite.points >= pair.points + _LEAD for pair in rivals)
 
@@ -258,14 +289,15 @@ def _wins(pair: Candidate, favourite: Candidate | None, others: list[Candidate],
     return all(pair.points >= other.points + _LEAD for other in others)
 
 
-def _faults(pair: Candidate, table: Columns) -> str:
+def _faults(pair: Candidate, table: Table) -> str:
+    """Say what speaks against a pair, as in "'ref' holds a number for each row"."""
     return ", and ".join(
         f"{table.titles(fault.columns or pair.ends)} hold{'s' * (len(fault.columns) == 1)} {fault.holds}"
         for fault in pair.faults
     )
 
 
-def _doubt(table: Columns, favourite: Candidate | None, rivals: list[Candidate]) -> InputError:
+def _doubt(table: Table, favourite: Candidate | None, rivals: list[Candidate]) -> InputError:
     """An error that shows the likeliest pairs with their first values, and the options to paste for each."""
     pairs = sorted([favourite, *rivals] if favourite else rivals, key=lambda pair: -pair.points)[:3]
     choices = []
@@ -274,8 +306,7 @@ def _doubt(table: Columns, favourite: Candidate | None, rivals: list[Candidate])
         arcs = ", ".join(
             f"{shown(source)} -> {shown(target)}" for source, target in zip(*values, strict=True)
         )
-        source, target = (_option(table, column) for column in pair.ends)
-        choices.append(f"--source {source} --target {target} for {arcs}")
+        choices.append(f"{_flags(table, pair.ends)} for {arcs}")
     why = f" ({_faults(favourite, table)})" if favourite and favourite.faults else ""
     return InputError(
         f"it is not clear which columns are the ends of the edges{why}."
@@ -283,7 +314,11 @@ def _doubt(table: Columns, favourite: Candidate | None, rivals: list[Candidate])
     )
 
 
-def _option(table: Columns, column: int) -> str:
+def _flags(table: Table, ends: Ends) -> str:
+    return f"--source {_option(table, ends[0])} --target {_option(table, ends[1])}"
+
+
+def _option(table: Table, column: int) -> str:
     """The column's name for a command line, or its position if the name would not find it."""
     name = table.names[column] if table.names else ""
     is_usable = table.names and name and table.names.count(name) == 1 and printable(name) == name

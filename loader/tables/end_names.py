@@ -1,4 +1,4 @@
-"""What the names and the order of a table's columns say about which two hold the ends of an edge."""
+"""Suggest which two columns hold the ends of the edges, by the names and the order of the columns."""
 
 import re
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ _WORDS = [
     ("source src origin orig", "target tgt trg dst dest destination sink"),
     ("from", "to"),
     ("source src from", "target dst dest destination to"),
-    ("sender", "receiver recipient"),
+    ("sender", "receiver recipient receivers recipients"),
     ("follower", "followee followed following"),
     ("citing", "cited"),
     ("caller", "callee"),
@@ -54,6 +54,19 @@ _COLUMN_WORDS = {
     *(_FILLERS | _VERTEX_WORDS),
     *("person", "employee", "manager", "customer", "company", "author", "item", "product", "title", "email"),
     *("iban", "code", "protein", "gene", "interactor", "entity", "relation", "predicate", "column", "col"),
+    *("boss", "supervisor", "staff", "worker", "member", "team", "mentor", "owner", "referrer", "subject"),
+    *(
+        "authors",
+        "coauthors",
+        "contacts",
+        "followers",
+        "follows",
+        "friends",
+        "members",
+        "neighbors",
+        "neighbours",
+    ),
+    *("to", "by"),  # as in reports_to and invited_by
     *(pair for word, pair in _COUNTERPARTS.items() if len(word) > 1),
 }
 _MEASURES = frozenset(
@@ -97,6 +110,7 @@ TWINS = 2.0  # team_a and team_b
 
 
 def _words(name: str) -> list[str]:
+    """The words of a name in lower case, without fillers such as 'id' and 'node'."""
     if neo4j := NEO4J_END.fullmatch(name):
         return [f":{neo4j[1].lower()}"]
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()
@@ -124,7 +138,7 @@ def named_ends(names: Sequence[str]) -> list[NamedEnds]:
             if source != target and subject == other and not any(map(str.isdigit, subject)):
                 is_exact = (names[source], names[target]) == (source_word, target_word)
                 is_vague = subject not in _VERTEX_WORDS
-                is_second_best = subject == "label" or source_word in _WEAK_WORDS
+                is_second_best = subject in ("label", "name") or source_word in _WEAK_WORDS
                 order = (is_vague, is_second_best, rank, bool(subject), not is_exact)
                 if source_word == "head":  # knowledge graphs run from the head, graph theory to it
                     source, target = sorted((source, target))
@@ -157,7 +171,9 @@ def hinted_ends(names: Sequence[str] | None, filled: Sequence[int]) -> dict[Ends
             points = CERTAIN
         else:
             points = WEAKLY_NAMED if _PAIRS[rank][0] in _WEAK_WORDS else NAMED
-        hints[pair] = Hint(points, is_vague, is_likely and _PAIRS[rank][0] in ("start", "from"))
+        others = [column for column in columns if column not in pair]
+        has_rival = not is_named and _may_be_ends(first, others, names)
+        hints[pair] = Hint(points, is_vague, has_rival and _PAIRS[rank][0] in ("start", "from"))
     if is_likely:
         hints[first] = Hint(LIKELY + (first in hints))
     return hints
@@ -170,11 +186,18 @@ def directed(pair: Ends, names: Sequence[str] | None) -> Ends:
     return (right, left) if is_reversed else (left, right)
 
 
+def names_a_limit(name: str) -> bool:
+    """Whether a name could be that of the start or the end of a period, as well as of an edge."""
+    return name.casefold() in ("from", "to", "start", "end", "von")
+
+
 def names_an_event(name: str) -> bool:
+    """Whether a name is one such as payment_no, whose column numbers the rows."""
     return _EVENT_NUMBER.fullmatch(name) is not None
 
 
 def names_a_measure(name: str) -> bool:
+    """Whether a name is that of a quantity or a time, such as weight or date."""
     return not (_MEASURES | _QUANTITIES).isdisjoint(_words(name))
 
 
@@ -190,6 +213,7 @@ def is_like_a_column_name(cell: str) -> bool:
 
 
 def _twins(names: Sequence[str]) -> dict[Ends, float]:
+    """The pairs of columns named alike, as user1 and user2 are, with their points."""
     by_stem: dict[tuple[str, ...], list[int]] = {}
     for column, name in enumerate(names):
         if (words := stem(name)) and not names_a_measure(name):

@@ -1,4 +1,4 @@
-"""What the values in two columns say about their being the ends of edges.
+"""Weigh how likely two columns are to be the ends of edges, by a sample of their values.
 
 The two ends draw on one set of ids. They are not a row number, a time, an amount or a handful of categories,
 and they differ in most rows. All of it is counted in points, of which a wholly shared set of ids earns 6.
@@ -13,9 +13,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from condtruss.loader.content.parsed import Column
-from condtruss.loader.tables.end_names import Ends, Hint, names_a_measure, names_an_event
-from condtruss.loader.tables.plain_columns import as_text
+from condtruss.loader.content.parsed import Column, as_text
+from condtruss.loader.tables.end_names import Ends, Hint, names_a_limit, names_a_measure, names_an_event
 from condtruss.loader.values.from_text import MISSING
 
 SHARED = 6
@@ -26,6 +25,7 @@ _HANDFUL = 12
 _MANY = 200  # distinct values, more than weights and years tend to have
 _FIRST_CELLS = 100
 _INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,17})(\.0)?")
+_YEAR = re.compile(r"(1[89]\d\d|20\d\d|9999)(\.0)?")
 _KINDS = {
     "times": re.compile(
         r"(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d|\d\d?:\d\d(:\d\d)?)([ T].*)?"
@@ -83,6 +83,9 @@ def profile(cells_at: Callable[[Column], Column], rows: Column, name: str) -> Pr
     for holds, pattern in _KINDS.items():
         if sum(bool(pattern.fullmatch(cell)) for cell in fractions) * 4 > len(present):
             return Profile(first, name, holds)
+    numbers = [cell for cell in present if _INTEGER.fullmatch(cell)]  # an open period may end in 'present'
+    if names_a_limit(name) and len(numbers) * 4 > len(present) and all(map(_YEAR.fullmatch, numbers)):
+        return Profile(first, name, "years")
     if names_a_measure(name) or len(present) * 4 < len(first):
         return Profile(first, name, "measures" if present else "gaps")
     cells = cells_at(rows)
@@ -118,6 +121,12 @@ class Candidate:
     def variety(self) -> int:
         """The number of distinct values at the end that has fewer."""
         return min(len(end.counts) for end in self.profiles)
+
+    @property
+    def id_count(self) -> int:
+        """The number of distinct values at both ends together."""
+        left, right = _alike(*self.profiles)
+        return len(left.counts.index.union(right.counts.index, sort=False))
 
     def is_coarser_than(self, other: "Candidate") -> bool:
         """Whether the other pair is sound, and has far more distinct values at both ends."""
@@ -191,6 +200,7 @@ def _count_sharing(pair: Candidate, left: Profile, right: Profile, loops: int, i
 
 
 def _alike(source: Profile, target: Profile) -> tuple[Profile, Profile]:
+    """The two profiles in one type, so that their values can be compared."""
     return (source, target) if source.is_numeric == target.is_numeric else (source.as_text, target.as_text)
 
 
@@ -213,4 +223,5 @@ def _column_faults(pair: Candidate, rows: int) -> list[Fault]:
 
 
 def _rises_far_above(numbers: Column, others: Column) -> bool:
+    """Whether the numbers ascend and dwarf the others, as timestamps do beside ids."""
     return bool((np.diff(numbers) >= 0).all() and np.median(numbers) > 10 * others.max(initial=1).item())

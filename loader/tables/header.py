@@ -1,11 +1,11 @@
-"""Where a table starts: its title rows, its header and its first row of data."""
+"""Find where a table starts: its title rows, its header and its first row of data."""
 
 import re
 from dataclasses import dataclass
 from itertools import takewhile
 
 from condtruss.loader.content.parsed import shown
-from condtruss.loader.content.read_options import ReadOptions
+from condtruss.loader.content.read_options import ReadOptions, na_ids
 from condtruss.loader.tables.end_names import is_like_a_column_name, named_ends, stem
 from condtruss.loader.tables.neo4j_exports import BROWSER_TEXT
 from condtruss.loader.tables.tokenizer import Row
@@ -30,11 +30,18 @@ class TableTop:
     header: Row | None
     rows: list[Row]
 
+    @property
+    def first_full_row(self) -> Row:
+        """The row that sets the table's width: the header, or else the first that has several cells."""
+        return self.header or next((row for row in self.rows if row.cells[1:]), self.rows[0])
+
 
 def table_top(sample: list[Row], options: ReadOptions, notes: list[str], unit: str = "line") -> TableTop:
     """Tell a table's titles, header and data apart by its first rows. `unit` is what messages call a row."""
     header = options.get("header")
     start = None if header is False else naming_row(sample, options)
+    if start is None and header is not False:
+        start = _labels_below_a_title(sample)
     if start and (options.get("skip") is not None or not _are_titles(sample, start)):
         if options.get("skip") is None and not header:
             line = sample[start].line
@@ -48,7 +55,7 @@ def table_top(sample: list[Row], options: ReadOptions, notes: list[str], unit: s
     else:
         start = 0 if options.get("skip") is not None else _title_count(sample, bool(header))
         if header is None:
-            header = bool(_names_given(options)) or starts_with_header(sample[start:])
+            header = bool(_names_given(options)) or starts_with_header(_without_na(sample[start:], options))
     if start:
         title = shown(" ".join(filter(None, sample[0].cells)))
         notes.append(f"Passed over {counted(start, f'title {unit}')} above the table, from {title}.")
@@ -73,6 +80,19 @@ def naming_row(sample: list[Row], options: ReadOptions) -> int | None:
             names = {row.cells[ends[0].source], row.cells[ends[0].target]}
             if not ends[0].subject or not any(len(names & set(other.cells)) == 1 for other in below):
                 return position
+    return None
+
+
+def _labels_below_a_title(sample: list[Row]) -> int | None:
+    """The row of a matrix's column labels, if short rows of text are above it, as in Excel's pivot tables."""
+    for position, row in enumerate(sample[:MAX_TITLE_ROWS]):
+        if len(labels := _filled(row)) > 3:
+            below = [other.cells for other in sample[position + 1 :] if len(other.cells) == len(row.cells)]
+            heads_rows = len({cells[0] for cells in below}.intersection(labels)) > max(2, len(below) / 2)
+            are_numbers = all(NUMERIC.fullmatch(cell) for cells in below for cell in cells[1:] if cell)
+            return position if position and heads_rows and are_numbers else None
+        if any(map(NUMERIC.fullmatch, labels)):
+            break
     return None
 
 
@@ -139,6 +159,12 @@ def has_unnamed_row_names(sample: list[Row], are_quoted: bool) -> bool:
     return is_numbered and (are_quoted or (is_apart and not first.isdisjoint(second)))
 
 
+def _without_na(rows: list[Row], options: ReadOptions) -> list[Row]:
+    """Blank the placeholders, which would hide that a column holds numbers."""
+    placeholders = na_ids(options)
+    return [Row(line, ["" if cell in placeholders else cell for cell in cells]) for line, cells in rows]
+
+
 def _names_given(options: ReadOptions) -> set[str]:
     ends = (options.get("source"), options.get("target"))
     return {end.strip().casefold() for end in ends if isinstance(end, str) and not end.strip().isdigit()}
@@ -149,10 +175,12 @@ def _filled(row: Row) -> list[str]:
 
 
 def _is_set_apart(sample: list[Row], start: int) -> bool:
+    """Whether a blank line or a comment comes before the row at `start`."""
     return sample[start].line > sample[start - 1].line + 1
 
 
 def _are_titles(sample: list[Row], start: int) -> bool:
+    """Whether the rows above a header are titles, and not edges."""
     width = len(_filled(sample[start]))
     alike = [cells for cells in map(_filled, sample[:start]) if len(cells) == width and cells[0][-1] != ":"]
     if any(all(map(NUMERIC.fullmatch, cells[:2])) for cells in alike):

@@ -1,4 +1,4 @@
-"""The CSV that Neo4j's own tools write and read: Browser, APOC and neo4j-admin."""
+"""Read the CSV that Neo4j's own tools write and read: Browser, APOC and neo4j-admin."""
 
 import re
 from typing import Any
@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from condtruss.loader.content.parsed import Column, ParsedGraph, Place, Properties, objects, shown
+from condtruss.loader.content.parsed import Column, ParsedGraph, Properties, among, as_text, objects, shown
 from condtruss.loader.content.read_options import ReadOptions
 from condtruss.loader.content.read_report import ReadReport
 from condtruss.loader.tables.end_names import NEO4J_END
-from condtruss.loader.tables.plain_columns import as_text
+from condtruss.loader.tables.table import Table
 from condtruss.loader.values.from_text import typed_cells, typed_columns
 from condtruss.loader.values.numerals import number_style
 from condtruss.runtime.errors import InputError
@@ -47,10 +47,9 @@ def _unquoted(cell: str) -> str:
     return cell[1:-1] if BROWSER_TEXT.fullmatch(cell) else "" if cell == "null" else cell
 
 
-def apoc_graph(
-    names: list[str], columns: list[Column], place: Place, options: ReadOptions, report: ReadReport
-) -> ParsedGraph | None:
+def apoc_graph(table: Table, options: ReadOptions, report: ReadReport) -> ParsedGraph | None:
     """Read APOC's export, which has nodes in the columns from _id and relationships in those from _start."""
+    names, columns, place = (table.is_text and table.names) or [], table.columns, table.place
     start = names.index("_start") if "_start" in names else 0
     if names[:2] != ["_id", "_labels"] or names[start : start + 2] != ["_start", "_end"]:
         return None
@@ -76,10 +75,10 @@ def apoc_graph(
         columns[start][edges],
         columns[start + 1][edges],
         properties(range(start + 2, len(names)), edges),
-        lambda row: place(edges[row]),
+        among(place, edges),
         vertices=columns[0][nodes],
         vertex_properties=properties(range(1, start), nodes),
-        vertex_place=lambda row: place(nodes[row]),
+        vertex_place=among(place, nodes),
     )
 
 
@@ -88,12 +87,16 @@ def apart_by_id_space(
 ) -> tuple[Column, Column]:
     """Prefix each id with its space if :START_ID(Person) and :END_ID(Film) use one id for two vertices."""
     start, end = ((match[2] if (match := NEO4J_END.fullmatch(title)) else None) or "" for title in titles)
-    if start == end or set(as_text(sources)).isdisjoint(as_text(targets)):
+    if start == end or (set(as_text(sources)) - {""}).isdisjoint(as_text(targets)):
         return sources, targets
     notes.append(
         f"The id spaces {shown(start)} and {shown(end)} share ids, so each id begins with its space."
     )
-    return f"{start}:" + as_text(sources), f"{end}:" + as_text(targets)
+    sources, targets = (
+        objects([id and f"{space}:{id}" for id in as_text(ends)])
+        for space, ends in ((start, sources), (end, targets))
+    )
+    return sources, targets
 
 
 def admin_properties(

@@ -1,11 +1,10 @@
-"""Regular delimited text at the speed of pandas' C parser, a block per thread.
+"""Parse regular delimited text with pandas' C parser, a block per thread.
 
 It gives the cells that tokenizer.py gives, or None where the two might differ, as on any bad row.
 """
 
 import csv
 import io
-import os
 import re
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
@@ -13,8 +12,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from condtruss.loader.content.parsed import Column, objects
+from condtruss.loader.content.parsed import Column, as_text, objects
 from condtruss.loader.tables.tokenizer import SPACES
+from condtruss.runtime.threads import thread_count
 
 BLOCK_BYTES = 2**21
 COMMENT_LINE = re.compile(rb"(?m)^ *[#%].*")
@@ -25,7 +25,7 @@ _MISREAD = (b"\r", b"\x0b", b"\x0c", b"\xef\xbb\xbf")
 
 
 def plain_columns(
-    content: bytes, start: int, delimiter: str, width: int, comments: bool = True
+    content: bytes, start: int, delimiter: str, width: int, comments: bool = True, quote: bool = True
 ) -> list[Column] | None:
     """The columns of the rows from `start` on: int64 where every cell is a plain integer, else text."""
     cuts = [start]
@@ -33,10 +33,10 @@ def plain_columns(
         cuts.append(content.find(b"\n", cuts[-1] + BLOCK_BYTES) + 1 or len(content))
 
     def parse(span: tuple[int, int]) -> list[Column] | None:
-        return _block_columns(content[span[0] : span[1]], delimiter, width, comments)
+        return _block_columns(content[span[0] : span[1]], delimiter, width, comments, quote)
 
     blocks = []
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MAX_THREADS))
+    pool = ThreadPoolExecutor(min(thread_count(None), _MAX_THREADS))
     try:
         for block in pool.map(parse, pairwise(cuts)):
             if block is None:
@@ -47,21 +47,19 @@ def plain_columns(
     return [_joined([block[i] for block in blocks if block]) for i in range(width)]
 
 
-def as_text(column: Column) -> Column:
-    return column if column.dtype == object else objects(list(map(str, column.tolist())))
-
-
 def _joined(parts: list[Column]) -> Column:
     if any(part.dtype == object for part in parts):
         parts = [as_text(part) for part in parts]
     return np.concatenate(parts) if parts else np.empty(0, np.int64)
 
 
-def _block_columns(block: bytes, delimiter: str, width: int, comments: bool) -> list[Column] | None:
+def _block_columns(
+    block: bytes, delimiter: str, width: int, comments: bool, quote: bool
+) -> list[Column] | None:
     if comments and (b"#" in block or b"%" in block):
         block = COMMENT_LINE.sub(b"", block)
-    if b'"' in block:
-        if not _has_idle_quotes_only(block, delimiter):
+    if quote and b'"' in block:
+        if not _has_only_needless_quotes(block, delimiter):
             return None
         block = block.replace(b'"', b"")
     if any(mark[:1] in block and mark in block for mark in _MISREAD):
@@ -83,7 +81,7 @@ def _block_columns(block: bytes, delimiter: str, width: int, comments: bool) -> 
     return columns
 
 
-def _has_idle_quotes_only(block: bytes, delimiter: str) -> bool:
+def _has_only_needless_quotes(block: bytes, delimiter: str) -> bool:
     """Whether each pair of quotes is around a whole cell that would read the same without them."""
     stops = re.escape(b" \t" if delimiter == " " else delimiter.encode()) + rb"\n"
     cell = rb'(?<![^%b])"(?![ \t]|\xc2\xa0)[^"%b]++(?<![ \t])(?<!\xc2\xa0)"(?![^%b])' % (stops, stops, stops)

@@ -1,4 +1,4 @@
-"""Tables whose rows are not edges: an adjacency matrix, or a row of sources above a row of targets."""
+"""Read tables whose rows are not edges: an adjacency matrix, or a row of sources above a row of targets."""
 
 import re
 from collections.abc import Sequence
@@ -6,15 +6,20 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from condtruss.loader.content.parsed import Column, ParsedGraph, counting, objects
+from condtruss.loader.content.parsed import Column, ParsedGraph, counting, objects, shown
 from condtruss.loader.content.read_options import SHAPES, ReadOptions
 from condtruss.loader.content.read_report import ReadReport
-from condtruss.loader.tables.end_choice import ASK, Columns
+from condtruss.loader.tables.end_choice import ASK
 from condtruss.loader.tables.end_names import named_ends
+from condtruss.loader.tables.header import NUMERIC
+from condtruss.loader.tables.table import Table
 from condtruss.loader.values.from_text import MISSING, typed_cells
 from condtruss.loader.values.numerals import NumberStyle
 from condtruss.runtime.errors import InputError
 
+TOTAL = re.compile(r"(?i)(grand )?totals?:?")
+
+_MARGIN = re.compile(rf"{TOTAL.pattern}|all|sum|mean|average")
 _FIRST_ROWS = 200
 _FLAGS = {"0": "0", "1": "1", "0.0": "0", "1.0": "1", "false": "0", "true": "1"}
 _MADE_UP_LABEL = re.compile(r"[VX]?\d*")
@@ -26,7 +31,7 @@ def is_shape_open(first_row: Sequence[str], options: ReadOptions) -> bool:
     return not is_given and not named_ends(first_row)
 
 
-def reshaped_graph(table: Columns, options: ReadOptions, report: ReadReport) -> ParsedGraph | None:
+def reshaped_graph(table: Table, options: ReadOptions, report: ReadReport) -> ParsedGraph | None:
     """The graph of a table in one of these shapes, or None if each of its rows is an edge."""
     if options.get("format") == "matrix":
         if (graph := _matrix_graph(table, True, report)) is None:
@@ -34,12 +39,12 @@ def reshaped_graph(table: Columns, options: ReadOptions, report: ReadReport) -> 
                 "an adjacency matrix is a square of numbers, with or without labels, and it is not."
             )
         return graph
-    if len(table.filled) < 3 or not is_shape_open(table.names or [], options):
+    if len(table.candidates) < 3 or not table.length or not is_shape_open(table.header or [], options):
         return None
     graph = _transposed_graph(table, report) or _matrix_graph(table, False, report)
     if graph is None and len(table.filled) > 3 < table.length:
         labels, *others = (table.texts(column, _FIRST_ROWS) for column in table.filled)
-        has_labels_twice = len({*labels}.intersection(table.names or [])) > max(2, len(others) / 2)
+        has_labels_twice = len({*labels}.intersection(table.header or [])) > max(2, len(others) / 2)
         if has_labels_twice or all(text.lower() in _FLAGS for texts in others for text in texts):
             raise InputError(
                 f"it looks like a matrix, but an adjacency matrix is square. If it is none: {ASK}"
@@ -47,18 +52,21 @@ def reshaped_graph(table: Columns, options: ReadOptions, report: ReadReport) -> 
     return graph
 
 
-def _grid(table: Columns) -> Column:
+def _grid(table: Table) -> Column:
+    """All the cells as text, in two dimensions."""
     return np.column_stack([table.texts(column, table.length) for column in table.filled])
 
 
-def _matrix_graph(table: Columns, is_asked: bool, report: ReadReport) -> ParsedGraph | None:
-    width = len(table.filled)
-    if abs(table.length - width) > 1:
+def _matrix_graph(table: Table, is_asked: bool, report: ReadReport) -> ParsedGraph | None:
+    """The graph of an adjacency matrix, or None if the table is none. `is_asked` is the option format."""
+    if not table.length or abs(table.length - len(table.filled)) > 2:
         return None
     grid = _grid(table)
-    names = table.names and objects([table.names[column] for column in table.filled])
+    names = objects([table.header[column] for column in table.filled]) if table.header else None
     if names is None and _heads_a_matrix(grid):
         names, grid = grid[0], grid[1:]
+    names, grid, sums = _without_sums(names, grid)
+    width = grid.shape[1]
     has_row_labels = len(grid) == width - 1
     weights = _weights(grid[:, has_row_labels:]) if has_row_labels or len(grid) == width else None
     labels = grid[:, 0] if has_row_labels else np.arange(width) if names is None else np.asarray(names)
@@ -66,7 +74,7 @@ def _matrix_graph(table: Columns, is_asked: bool, report: ReadReport) -> ParsedG
     if weights is None:
         return None
     is_clear = bool(order) or _is_like_a_matrix(weights)
-    if not is_asked and not is_clear and (len(weights) < 8 or table.names):
+    if not is_asked and not is_clear and (len(weights) < 8 or table.header):
         return None
     if names is not None and has_row_labels and not (order or all(map(_MADE_UP_LABEL.fullmatch, names[1:]))):
         raise InputError(
@@ -81,6 +89,13 @@ def _matrix_graph(table: Columns, is_asked: bool, report: ReadReport) -> ParsedG
     report.notes.append(
         "Read as an adjacency matrix: a cell that is not 0 is an edge from its row to its column."
     )
+    if sums:
+        report.notes.append(f"Passed over the sums in the last {sums}.")
+    elif _MARGIN.fullmatch(last := str(labels[-1])) and np.array_equal(weights[-1] != 0, weights[:-1].any(0)):
+        report.warnings.append(
+            f"{shown(last)} is joined to every vertex, but its cells are not their sums, so it was read as a"
+            " vertex. If it is none, delete its row and its column."
+        )
     return ParsedGraph(
         labels[rows],
         labels[np.array(order)[columns] if order else columns],
@@ -90,12 +105,37 @@ def _matrix_graph(table: Columns, is_asked: bool, report: ReadReport) -> ParsedG
     )
 
 
+def _without_sums(names: Column | None, grid: Column) -> tuple[Column | None, Column, str]:
+    """Cut a last row and column of sums off a labelled matrix, as pivot tables have, and say which went."""
+    cells = _weights(grid[:, 1:]) if min(grid.shape) > 2 else None
+    if cells is None:
+        return names, grid, ""
+    order = min(cells.shape) - (cells.shape[0] == cells.shape[1])
+    inner, row, column = cells[:order, :order], cells[order:, :order], cells[:order, order:].T
+    labels = [*grid[order:, 0], *(names[order + 1 :] if names is not None else ())]
+    margins = [(sums, inner.sum(axis)) for axis, sums in enumerate((row, column)) if sums.size]
+    tolerance = 0.005 * (cells.dtype.kind == "f")  # a spreadsheet saves rounded numbers
+    if (
+        order < 2
+        or not inner.any()
+        or not labels
+        or any(map(NUMERIC.fullmatch, labels))
+        or not all(len(sums) == 1 and np.allclose(sums, wanted, tolerance, 0) for sums, wanted in margins)
+    ):
+        return names, grid, ""
+    cut = " and ".join(name for name, sums in (("row", row), ("column", column)) if sums.size)
+    return None if names is None else names[: order + 1], grid[:order, : order + 1], cut
+
+
 def _heads_a_matrix(grid: Column) -> bool:
     """Whether the first row holds the labels of the columns, though it was not found to be a header."""
     corner, *labels = grid[0]
     if len(grid) > len(grid[0]):
         return not corner.isdigit() or labels == [str(int(corner) + step) for step in range(1, len(grid[0]))]
-    return not corner or (not corner.isdigit() and _rows_of(labels, grid[1:, 0]) is not None)
+    order = min(len(labels), len(grid) - 1)  # a last column may hold the sums
+    return not corner or (
+        not corner.isdigit() and _rows_of(labels[:order], grid[1 : order + 1, 0]) is not None
+    )
 
 
 def _rows_of(column_labels: Sequence[str] | Column, row_labels: Column) -> list[int] | None:
@@ -117,7 +157,7 @@ def _weights(cells: Column) -> Column | None:
 
 
 def _is_like_a_matrix(weights: Column) -> bool:
-    """A few edges with as many columns make a square too, but hardly one of these."""
+    """Whether a square is symmetric, sparse, binary or zero on its diagonal, as edges hardly ever are."""
     order = len(weights)
     is_symmetric = order > 3 and (weights == weights.T).all()
     is_sparse = order > 5 and np.count_nonzero(weights[:, :2]) <= order > np.count_nonzero(weights[:, 0]) > 0
@@ -125,10 +165,10 @@ def _is_like_a_matrix(weights: Column) -> bool:
     return bool(is_symmetric or is_sparse or is_hollow or (order > 2 and np.isin(weights, (0, 1)).all()))
 
 
-def _transposed_graph(table: Columns, report: ReadReport) -> ParsedGraph | None:
-    """PyTorch's edge_index has the sources in one row and the targets in the next."""
+def _transposed_graph(table: Table, report: ReadReport) -> ParsedGraph | None:
+    """The graph of a row of sources above a row of targets, as in PyTorch's edge_index, or None."""
     width = len(table.filled)
-    if table.length not in (2, 3) or width < 4 or (table.names and not table.names[-1].isdigit()):
+    if table.length not in (2, 3) or width < 4 or (table.header and not table.header[-1].isdigit()):
         return None
     grid = _grid(table)
     for start in (0, 1):

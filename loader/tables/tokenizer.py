@@ -1,4 +1,4 @@
-"""Delimited text, one row at a time. This is the definition that plain_columns.py speeds up.
+"""Split delimited text into rows, one at a time. This is the definition that plain_columns.py speeds up.
 
 No CSV library tells a quoted cell from a bare one, and the id rules need that: only bare cells lose their
 spaces, and only a bare mark starts a comment.
@@ -19,12 +19,21 @@ _WORD = re.compile(r"[^ \t]+")
 _UP_TO_CLOSING_QUOTE = re.compile(r'((?:[^"]++|"")*+)"')
 
 
+class MalformedRow(InputError):
+    """A row that does not fit the table. The advice is kept apart, since a caller may know better."""
+
+    def __init__(self, fault: str, advice: str = "") -> None:
+        super().__init__(fault)
+        self.advice = advice
+
+
 class Row(NamedTuple):
     line: int
     cells: list[str]
 
 
 def text_lines(content: bytes, offset: int = 0, first_line: int = 1) -> Iterator[tuple[int, str]]:
+    """Yield the lines from a byte offset on, each with its number."""
     stream = io.BytesIO(content)
     stream.seek(offset)
     for number, line in enumerate(stream, first_line):
@@ -32,6 +41,7 @@ def text_lines(content: bytes, offset: int = 0, first_line: int = 1) -> Iterator
 
 
 def line_offset(content: bytes, line: int) -> int:
+    """The byte offset at which a line starts."""
     offset = 0
     for _ in range(line - 1):
         if not (offset := content.find(b"\n", offset) + 1):
@@ -44,7 +54,11 @@ def is_comment(line: str) -> bool:
 
 
 def split_rows(
-    lines: Iterator[tuple[int, str]], delimiter: str, comments: bool = True, skipped: set[int] | None = None
+    lines: Iterator[tuple[int, str]],
+    delimiter: str,
+    comments: bool = True,
+    skipped: set[int] | None = None,
+    quote: bool = True,
 ) -> Iterator[Row]:
     """The rows that hold something. The delimiter ' ' stands for any run of spaces and tabs.
 
@@ -55,7 +69,7 @@ def split_rows(
             if skipped is not None:
                 skipped.add(number)
             continue
-        if '"' in line:
+        if quote and '"' in line:
             cells = _quoted_cells(line, number, lines, delimiter)
         else:
             bare = _WORD.findall(line) if delimiter == " " else line.split(delimiter)
@@ -84,8 +98,8 @@ def _quoted_cells(line: str, number: int, more: Iterator[tuple[int, str]], delim
             position = after(pad, closed)
             is_separated = position > closed if delimiter == " " else line.startswith(delimiter, position)
             if position < len(line) and not is_separated:
-                raise InputError(
-                    f'line {number} has text right after a closing quote. Inside quotes, write " as "".'
+                raise MalformedRow(
+                    f"line {number} has text right after a closing quote.", 'Inside quotes, write " as "".'
                 )
             cells.append(text)
         else:
@@ -105,6 +119,6 @@ def _quoted_text(line: str, start: int, number: int, more: Iterator[tuple[int, s
         size += len(line) + 1
         following = next(more, None)
         if following is None or size > MAX_LINE_BYTES:
-            raise InputError(f"line {number} opens a quote that is never closed.")
+            raise MalformedRow(f"line {number} opens a quote that is never closed.")
         line, start = following[1], 0
     return "\n".join([*parts, closing[1]]).replace('""', '"'), line, closing.end()

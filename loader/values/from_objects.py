@@ -1,4 +1,4 @@
-"""Values and names that Neo4j can store as properties."""
+"""Turn Python values into properties that Neo4j can store, under names that it accepts."""
 
 import datetime
 import json
@@ -11,7 +11,7 @@ import pandas as pd
 
 from condtruss.loader.content.limits import MAX_NAME_LENGTH, check_column_count
 from condtruss.loader.content.parsed import Properties, objects, shown
-from condtruss.loader.values.from_text import spread, typed_cells
+from condtruss.loader.values.from_text import spread, storable_times, typed_cells
 from condtruss.runtime.errors import InputError
 
 LARGEST_EXACT_FLOAT = 2**53
@@ -25,16 +25,16 @@ def is_storable(text: str) -> bool:
         return False
 
 
-def typed_values(values: "pd.Series[Any]", name: str) -> "pd.Series[Any]":
+def typed_values(values: "pd.Series[Any]", name: str, notes: list[str]) -> "pd.Series[Any]":
     """A column of Python, NumPy or Arrow values as integers, floats, booleans, times or text."""
     values = values.reset_index(drop=True)
     if isinstance(values.dtype, np.dtype) and values.dtype.kind in "ifb":
         return values.astype(np.dtype({"i": "int64", "f": "float64", "b": "bool"}[values.dtype.kind]))
     if values.dtype.kind == "M" and not isinstance(values.dtype, pd.ArrowDtype):
-        return values
+        return storable_times(values, name, notes)
     present = values.notna().to_numpy()
     try:
-        typed = _typed(values[present].tolist(), name)
+        typed = _typed(values[present].tolist(), name, notes)
     except (RecursionError, ValueError) as error:
         if isinstance(error, InputError):
             raise
@@ -42,7 +42,7 @@ def typed_values(values: "pd.Series[Any]", name: str) -> "pd.Series[Any]":
     return spread(typed, np.where(present, np.cumsum(present) - 1, -1))
 
 
-def _typed(values: list[Any], name: str) -> "pd.Series[Any]":
+def _typed(values: list[Any], name: str, notes: list[str]) -> "pd.Series[Any]":
     kinds = set(map(type, values))
 
     def all_are(*wanted: type) -> bool:
@@ -59,7 +59,7 @@ def _typed(values: list[Any], name: str) -> "pd.Series[Any]":
         ):
             return pd.Series(values, dtype="float64")
     if all_are(datetime.date, np.datetime64, Decimal):
-        return typed_cells(objects([_text(value) for value in values]), name, [])
+        return typed_cells(objects([_text(value) for value in values]), name, notes)
     texts = values if kinds == {str} else [_text(value) for value in values]
     if not is_storable("".join(texts)):
         odd = next(text for text in texts if not is_storable(text))

@@ -1,4 +1,4 @@
-"""Types for columns of text. A column becomes numbers, booleans or times only when nothing is lost."""
+"""Give types to columns of text. A column becomes numbers, booleans or times only when nothing is lost."""
 
 import re
 from itertools import filterfalse
@@ -19,6 +19,8 @@ _YEAR_FIRST = re.compile(r"\d{4}/\d\d/\d\d(?: [\d:]+)?")
 _LIKE_A_NUMBER_OR_DATE = re.compile(r"[-+]?\d[\d.,/: -]*|\d\d?[ -]\w{3}[ -]\d+")
 _STAYS_TEXT = "{} stays text, as {} has no sure reading as a number or date."
 _PLAIN_STYLE = NumberStyle()
+_PYTHON_YEARS = (1, 9999)
+_ZONED_YEARS = (1678, 9998)
 
 
 def typed_cells(
@@ -86,6 +88,7 @@ def _typed(texts: list[str], name: str, notes: list[str], style: NumberStyle) ->
 
 
 def _times(texts: list[str]) -> "pd.Series[Any] | None":
+    """ISO texts as times, or None if only some have a zone, or one is no date that Python can hold."""
     zoned = {bool(match and match[1]) for match in map(ISO_TIME.fullmatch, texts)}
     if len(zoned) > 1:
         return None
@@ -93,4 +96,27 @@ def _times(texts: list[str]) -> "pd.Series[Any] | None":
         times = pd.Series(pd.to_datetime(texts, format="ISO8601", utc=zoned.pop()))
     except (ValueError, OverflowError):
         return None
-    return times if times.dt.year.min() > 0 else None
+    return times if _is_within(times, *_PYTHON_YEARS) else None
+
+
+def storable_times(times: "pd.Series[Any]", name: str, notes: list[str]) -> "pd.Series[Any]":
+    """Times as the driver can send and return them: in the years 1 to 9999, or else as ISO text.
+
+    Warehouses write 0001-01-01 and 9999-12-31 for 'open'. A time zone can push those out of that range, and
+    has no sound offset there, so such a column is given in UTC.
+    """
+    has_zone = times.dt.tz is not None
+    if not _is_within(times, *_PYTHON_YEARS):
+        notes.append(f"{shown(name)} is stored as text, as it has a time outside the years 1 to 9999.")
+        texts = np.datetime_as_string(_instants(times), timezone="UTC" if has_zone else "naive")
+        return pd.Series(texts, dtype="str").where(times.notna().to_numpy())
+    return times.dt.tz_convert("UTC") if has_zone and not _is_within(times, *_ZONED_YEARS) else times
+
+
+def _instants(times: "pd.Series[Any]") -> Column:
+    return np.asarray((times if times.dt.tz is None else times.dt.tz_convert(None)).to_numpy())
+
+
+def _is_within(times: "pd.Series[Any]", first_year: int, last_year: int) -> bool:
+    years = _instants(times.dropna()).astype("datetime64[Y]").astype(np.int64) + 1970
+    return bool(((first_year <= years) & (years <= last_year)).all())

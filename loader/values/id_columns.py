@@ -1,7 +1,8 @@
-"""Columns of ids, checked and brought to one type: int64 if every id is a plain integer, else text."""
+"""Check the ids, and bring them to one type: int64 if every id is a plain integer, else text."""
 
 import re
 from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,15 @@ from condtruss.loader.values.numerals import NUMBER
 from condtruss.runtime.errors import InputError
 
 _ROUNDED_BY_A_SPREADSHEET = re.compile(r"\d[.,]\d+[Ee]\+\d\d")
+
+
+class Ids(NamedTuple):
+    """A graph's ids as int64. If they are text, the integers are positions in `names`."""
+
+    declared: Column
+    sources: Column
+    targets: Column
+    names: Column | None
 
 
 def id_text(value: object) -> str:
@@ -48,7 +58,9 @@ def id_texts(values: Column, role: str, place: Place) -> Column:
             for value in values:
                 texts.append(id_text(value))
         except ValueError as error:
-            raise InputError(f"the {role} on {place(len(texts))} {error}.") from None
+            is_list = role in ("source", "target") and isinstance(value, list | set | np.ndarray)
+            advice = " For an edge to each of its ids, give the option split as ','." * is_list
+            raise InputError(f"the {role} on {place(len(texts))} {error}.{advice}") from None
         values = objects(texts)
     if not is_storable("".join(values.tolist())):
         row = next(row for row, text in enumerate(values) if not is_storable(text))
@@ -56,11 +68,11 @@ def id_texts(values: Column, role: str, place: Place) -> Column:
     return values
 
 
-def unified_ids(graph: ParsedGraph, notes: list[str]) -> tuple[list[Column], Column | None]:
-    """Declared vertices, sources and targets as int64, and the texts that those number if ids are text."""
+def unified_ids(graph: ParsedGraph, notes: list[str]) -> Ids:
+    """Make all ids integers if each is a plain one, and otherwise number their texts."""
     columns = [_narrowed(column) for column in (graph.vertices, graph.sources, graph.targets)]
     if all(column.dtype == np.int64 for column in columns):
-        return columns, None
+        return Ids(columns[0], columns[1], columns[2], None)
     roles = [("id", graph.vertex_place), ("source", graph.place), ("target", graph.place)]
     texts = [id_texts(column, *role) for column, role in zip(columns, roles, strict=True)]
     codes, names = pd.factorize(np.concatenate(texts))
@@ -73,7 +85,7 @@ def unified_ids(graph: ParsedGraph, notes: list[str]) -> tuple[list[Column], Col
     integers = list(map(integer_id, names))
     if None not in integers:
         numbers = np.array(integers, dtype=np.int64)
-        return [numbers[column] for column in columns], None
+        return Ids(numbers[columns[0]], numbers[columns[1]], numbers[columns[2]], None)
     for code, name in enumerate(names):
         if len(name) > MAX_ID_BYTES // 4 and (size := len(name.encode())) > MAX_ID_BYTES:
             raise InputError(
@@ -88,7 +100,7 @@ def unified_ids(graph: ParsedGraph, notes: list[str]) -> tuple[list[Column], Col
         notes.append(f"An empty id on {place_of(int((names == '').argmax()))} counts as a vertex.")
     if rounded := next(filter(_ROUNDED_BY_A_SPREADSHEET.fullmatch, names), None):
         notes.append(f"The id {shown(rounded)} looks rounded by a spreadsheet, which can merge vertices.")
-    return columns, names
+    return Ids(columns[0], columns[1], columns[2], names)
 
 
 def _narrowed(column: Column) -> Column:

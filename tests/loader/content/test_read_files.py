@@ -16,6 +16,8 @@ from condtruss.loader.content import limits
 from condtruss.loader.reading import read_edge_list, read_edges
 from condtruss.runtime.errors import CondTrussError, InputError
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*No id is both")
+
 TRIANGLE = b"1 2\n2 3\n3 1\n"
 ARCS = [[1, 2], [2, 3], [3, 1]]
 
@@ -144,6 +146,7 @@ def test_a_missing_extra_gives_the_install_command(monkeypatch, module, extra, c
         read_edges(io.BytesIO(content))
 
 
+@pytest.mark.filterwarnings("ignore:.*placeholder")
 def test_core_formats_need_no_extra_and_no_numba(tmp_path):
     path = tmp_path / "edges.csv"
     path.write_text("from,to,x,type\nNA,é,,Undirected\n007,NA,1,Directed\n007,NA,1,Directed", "utf-8")

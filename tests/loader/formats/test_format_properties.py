@@ -22,6 +22,9 @@ from condtruss.loader.tables import plain_columns
 from condtruss.loader.tables.tokenizer import split_rows, text_lines
 from condtruss.runtime.errors import InputError
 
+# Random and damaged files often look misread, which is not what these tests are about.
+pytestmark = pytest.mark.filterwarnings("ignore:the stream:UserWarning")
+
 DELIMITERS = ",;|\t "
 WRITERS = {
     "graphml": nx.write_graphml,

@@ -19,6 +19,9 @@ from scipy import sparse
 from condtruss.loader.reading import read_edge_list
 from condtruss.runtime.errors import InputError
 
+# Most of these graphs have an edge or two, which is too few for a triangle.
+pytestmark = pytest.mark.filterwarnings("ignore:.*(No id is both|Most rows are self-loops)")
+
 TEXT = str(pd.Series(["a"]).dtype)  # object before pandas 3
 MTX = "%%MatrixMarket matrix "
 NODES = '<node id="a"/><node id="b"/>'

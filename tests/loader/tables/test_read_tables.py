@@ -10,6 +10,9 @@ from condtruss.database.raw.ids import MAX_ID_BYTES, integer_id
 from condtruss.loader.reading import read_edge_list, read_edges
 from condtruss.runtime.errors import InputError
 
+# Most of these graphs have an edge or two, which is too few for a triangle.
+pytestmark = pytest.mark.filterwarnings("ignore:.*(No id is both|Most rows are self-loops)")
+
 TEXT = str(pd.Series(["a"]).dtype)  # object before pandas 3
 
 
@@ -292,11 +295,11 @@ def test_an_id_at_the_limit_is_read():
         ("to;from\na;b", "The first row is a header. Edges run from 'from' to 'to'"),
         ("José,b".encode("cp1252"), "Windows-1252, which gives 'José' on line 1"),
         ("name,friend\na,b\nb,c", "only in the first row"),
-        ("1,2\n2,3\nTotal,2", "because 'Total' on line 3"),
+        ("1,2\n2,3\nRest,2", "because 'Rest' on line 3"),
         ("1.23457E+11,a", "rounded by a spreadsheet"),
         ("1,2\n#2,3\n3,1", "1 comment line, from line 2"),
         ("from,to,x\na,b,1\nb,c", "missing from 1 row, from line 3"),
-        ('a,b,"5\nb,c,6"\nc,d,7', "several lines, from line 1"),
+        ('a,b,"Hi,\nBo"\nc,d,7', "several lines, from line 1"),
         ("# Nodes: 3 Edges: 3\n1 2", "may be cut off"),
         ("3 3\n1 2\n2 3\n3 1", "could be the counts"),
         ("% sym unweighted\n1 2", "both arcs of 1 undirected edge"),

@@ -40,7 +40,9 @@ def workbook(frame):
     return io.BytesIO(file.getvalue())
 
 
-FRIENDS = pd.DataFrame([[u, *NAMED[u]] for u in NAMED]).rename(columns=lambda i: f"pal_{i}" if i else "who")
+FRIENDS = pd.DataFrame([dict(enumerate([u, *NAMED[u]])) for u in NAMED]).rename(
+    columns=lambda i: f"pal_{i}" if i else "who"
+)
 FORMS = {
     "matrix": (NAMED, BY_NAME.to_csv()),
     "matrix with a named corner": (NUMBERED, BY_NUMBER.to_csv(index_label="id", sep=";")),

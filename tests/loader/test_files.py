@@ -100,7 +100,7 @@ def test_parquet_parts_are_joined(bundle):
 @pytest.mark.parametrize(
     ("files", "cause"),
     [
-        ({"part-0.csv": EDGES, "part-1.csv": "target,source\n4,5"}, "different headers"),
+        ({"part-0.csv": EDGES, "part-1.csv": "city,land,people\nRome,Italy,5"}, "different headers"),
         ({"train.csv": EDGES, "test.csv": EDGES}, "several files|not the parts of one table"),
         ({"g1.net": "*Vertices 2\n*Arcs\n1 2", "g2.net": "*Vertices 2\n*Arcs\n2 1"}, "several Pajek files"),
     ],
