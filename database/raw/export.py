@@ -104,7 +104,7 @@ def _read_ends(
 
         in_steps(page, max(1, _ARCS_PER_PAGE // stride))
 
-    with progress("Reading the graph", len(node_ids)) as advance:
+    with progress("Reading the graph", len(node_ids)) as advance, connection.cancelling():
         positions.get_indexer(positions[:1])  # builds its table before the threads share it
         others = [in_background(partial(read_share, offset)) for offset in range(1, stride)]
         try:

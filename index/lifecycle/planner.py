@@ -74,7 +74,10 @@ class Updater:
         if computed and computed.reading.raw_counts != raw_counts(self._connection.read, self._graph):
             computed = None
         reading = computed.reading if computed else self._read()
-        stored, keys = self._read_stored_rows() or (None, [])
+        # An index that was computed elsewhere numbers its vertices as the stored one only if the arcs are equal.
+        is_comparable = self._index and (not computed or reading.fingerprint == self._index.fingerprint)
+        with self.watch.phase("read"):
+            stored, keys = (is_comparable and read_layout(self._connection.read, self._live)) or (None, [])
         if stored and not computed:
             continued = renumbered(reading, keys)
             reading = continued if is_worth_keeping(len(continued.keys), len(reading.keys)) else reading
@@ -159,10 +162,6 @@ class Updater:
         self._verified = True
         with self.watch.phase("read"):
             return read_settled(self._connection, self._graph, partial(fits_in_memory, memory=memory))
-
-    def _read_stored_rows(self) -> tuple[Layout, list[Key | None]] | None:
-        with self.watch.phase("read"):
-            return read_layout(self._connection.read, self._index) if self._index else None
 
     def _recall(self) -> StoredIndex:
         """Get the live index from this process's cache, or else read it."""
