@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, Unpack, cast
 
 import neo4j
+import pandas as pd
 
 from condtruss.database.connection import Connection
 from condtruss.database.local.server import LocalServer
@@ -17,6 +18,7 @@ from condtruss.database.raw.catalog import checked_label, graph_names
 from condtruss.database.settings import Settings, configured_settings
 from condtruss.database.statements import checked_name
 from condtruss.database.survey.advice import warn_if_hollow
+from condtruss.database.survey.suggestions import COLUMNS, Suggestion, suggestions
 from condtruss.graph import Graph
 from condtruss.index.lifecycle.recovery import maintaining
 from condtruss.index.store.cache import Cache
@@ -148,6 +150,37 @@ class Database:
         except KeyboardInterrupt:
             self._is_ready = not self._local  # an import may have left the server stopped, or without indexes
             raise
+
+    def suggest(self) -> pd.DataFrame:
+        """Find the graphs that could be attached, from a bounded sample of the database. It only reads.
+
+        Graphs with triangles come first, since a truss is made of them. Those whose triangles come from
+        a shared neighbour, such as the accounts of one bank, follow those with arcs of their own.
+
+        Returns:
+            A row per graph, best first. The columns pattern, label and key are arguments for `attach`.
+            arcs and triangles are estimates. note says what to know or do first, such as adding a key, and
+            command is a line for a terminal that attaches the graph and builds its index.
+
+        Raises:
+            ServerError: The database is down or refuses.
+
+        Examples:
+            >>> import condtruss
+            >>> db = condtruss.connect()
+            >>> _ = db.driver.execute_query(
+            ...     "UNWIND [[1, 2], [2, 3], [3, 1]] AS ends"
+            ...     " MERGE (a:Port {code: ends[0]}) MERGE (b:Port {code: ends[1]})"
+            ...     " CREATE (a)-[:SHIPPED]->(:Cargo)-[:BOUND_FOR]->(b)"
+            ... )
+            >>> best = db.suggest().query("label == 'Port'").iloc[0]
+            >>> print(best.pattern, best.triangles)
+            (source)-[:SHIPPED]->(:Cargo)-[:BOUND_FOR]->(target) 1
+            >>> graph = db.attach("trade", label=best.label, key=best.key, pattern=best.pattern, build=True)
+            >>> graph.community(1, kc=1).vertices
+            [1, 2, 3]
+        """
+        return pd.DataFrame(suggestions(self._connection), columns=list(Suggestion._fields))[COLUMNS]
 
     def attach(
         self,

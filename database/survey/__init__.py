@@ -1,1 +1,1 @@
-"""What a bounded sample of a database shows: the graphs that could be attached, and their keys."""
+"""Find the graphs that could be attached in a user's database, from a bounded sample of it."""

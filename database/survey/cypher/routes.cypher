@@ -6,17 +6,14 @@ RETURN nodes, relationships
 //: nodes
 MATCH (n:`<label>`) RETURN count(n)
 
-//: ends
+//: sample
+// About $sample of the first $scanned relationships. A hash of the id spreads them evenly, the same way each time.
 CALL () { MATCH (:`<label>`)-[r:`<type>`]->() RETURN count(r) AS total }
-CALL () { MATCH (a:`<label>`)-[:`<type>`]->(b) RETURN a, b LIMIT $sample }
-RETURN total, labels(a) AS starts, labels(b) AS ends, count(*) AS seen,
-       max(a <> b AND EXISTS { (b)-[:`<type>`]->(a) }) AS mutual
-
-//: trial
-MATCH (source:`<label>`) WHERE EXISTS { (source)`<step>`() }
-WITH source LIMIT $sample
-RETURN sum(COUNT {
-  MATCH `<pattern>` WHERE target:`<label>` AND target <> source
-  WITH target LIMIT $most
-  RETURN DISTINCT target
-}) AS arcs, sum(COUNT { (source)`<step>`() }) AS steps
+CALL (total) {
+  MATCH (a:`<label>`)-[r:`<type>`]->(b)
+  WITH a, r, b LIMIT $scanned
+  WHERE id(r) % 65521 * 40503 % 65521 < 65521.0 * $sample / CASE WHEN total < $scanned THEN total ELSE $scanned END
+  RETURN a, b LIMIT 2 * $sample
+}
+WITH total, a, b, COUNT { (a)-[:`<type>`]->() } AS out_degree, COUNT { (b)<-[:`<type>`]-() } AS in_degree
+RETURN total, labels(a) AS starts, labels(b) AS ends, collect([id(a), id(b), out_degree, in_degree]) AS sampled

@@ -1,20 +1,12 @@
-"""No empty graph in silence, and suggested commands that work."""
+"""An attached graph that is empty or has no triangles draws a warning, whose advice works."""
 
-import json
 import shlex
 
 import pytest
 
 from tests import models
-from tests.databases import rows, skylines_of
+from tests.databases import skylines_of
 from tests.graphs import as_frame, clique
-
-
-def built_by(db, command, line):
-    words = shlex.split(line)
-    assert command(*words[1:]).returncode == 0
-    db.graph(words[2]).build()
-    return set(skylines_of(db.graph(words[2])))
 
 
 @pytest.mark.slow
@@ -53,7 +45,9 @@ def test_a_hollow_graph_is_told_where_its_relationships_lead(db, command, make, 
         graph.build()
     message = str(warned[0].message)
     assert fact in message
-    found = built_by(db, command, message[message.index("condtruss attach") :])
+    words = shlex.split(message[message.index("condtruss attach") :])
+    assert command(*words[1:]).returncode == 0
+    found = set(skylines_of(db.graph(words[2])))
     assert arcs <= found | {arc[::-1] for arc in found}
 
 
@@ -69,37 +63,3 @@ def test_a_graph_without_triangles_or_cycles_is_told_so(db, things):
         graph.build()
     with pytest.warns(UserWarning, match="no triangle.*load it with undirected=True"):
         db.load(as_frame({(1, 2), (2, 3)}), "path", build=True)
-
-
-@pytest.mark.slow
-@pytest.mark.filterwarnings("ignore::UserWarning")
-def test_suggested_commands_work(db, command):
-    for make in (
-        models.co_actors,
-        models.questions_and_answers,
-        models.one_way_friends,
-        models.owners_and_firms,
-    ):
-        make(db)
-    models.pay(db, [(u, v, 1, None) for u, v in clique("abc")])
-    db.load(as_frame(clique("abc")), "loaded", build=True).truss("a").save("ours")
-    found = {each["shape"]: each for each in json.loads(command("suggest", "--format", "json").stdout)}
-    for shape, arcs, slack in (
-        ("(:Account)-[:SENT]->(:Tx)-[:TO]->(:Account)", 6, 0),
-        ("(:Actor)-[:PLAYS_IN]->(:Film)<-[:PLAYS_IN]-(:Actor)", 28, 0),
-        ("(:User)-[:PROVIDED]->(:Answer)-[:ANSWERED]->(:Question)<-[:ASKED]-(:User)", len(models.ARCS), 0),
-        ("(:Resident)-[:KNOWS]->(:Resident)", len({frozenset(arc) for arc in models.ARCS}), 3),
-        ("(:Firm|Owner)-[:OWNS]->(:Firm|Owner)", len(models.ARCS), 0),
-    ):
-        assert len(built_by(db, command, found[shape]["command"])) == arcs
-        assert abs(found[shape]["arcs"] - arcs) <= slack
-    assert "--undirected" in found["(:Resident)-[:KNOWS]->(:Resident)"]["hint"]
-    assert not [shape for shape in found if "loaded" in shape or "Truss" in shape or "Supernode" in shape]
-
-    keyless = found["(:Tx)-[:TO]->(:Account)-[:SENT]->(:Tx)"]
-    rows(db, keyless["prepare"])
-    assert len(built_by(db, command, keyless["command"])) == 12
-    assert (
-        "# (:Account)-[:SENT]->(:Tx)-[:TO]->(:Account): about 6 arcs. Candidate keys: iban."
-        in command("suggest").stdout
-    )
