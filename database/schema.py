@@ -1,4 +1,4 @@
-"""What condtruss keeps in a database: its format numbers, constraints and indexes."""
+"""Define the formats of what condtruss stores, and create the constraints and indexes that it needs."""
 
 import re
 import time
@@ -71,14 +71,14 @@ def ensure_schema(connection: Connection) -> None:
 
 
 def create_schema(connection: Connection) -> None:
-    """As `ensure_schema`, but quicker, for a database that has no index or constraint."""
+    """Do what `ensure_schema` does, but quicker, in a database that has no index or constraint."""
     for rule in reversed(_RULES):  # the large indexes first, so that they fill meanwhile
         add_rule(connection, rule.statement)
     connection.write(_CYPHER["await_indexes"], seconds=10 * _POPULATING_SECONDS)
 
 
 def unique_properties(connection: Connection, relationship_type: str) -> set[str]:
-    """The properties in which a constraint wants the type's relationships to differ."""
+    """Return the properties that a constraint requires to be unique among the type's relationships."""
     return {
         name
         for index in connection.read(_CYPHER["indexes"])
@@ -97,6 +97,7 @@ def add_rule(connection: Connection, statement: str) -> None:
 
 
 def _is_ready(rule: _Rule, index: neo4j.Record | None) -> bool:
+    """Whether the index that serves the rule is online. Raises ServerError if it will never serve."""
     if index is None:
         return False
     # A constraint's index has no owner yet while another process is creating it, but it has our name.

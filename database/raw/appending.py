@@ -1,6 +1,6 @@
-"""Rows into a graph that is there: in one transaction if that fits, else in steps that can be undone.
+"""Append rows to an existing graph: in one transaction if that fits, else in steps that can be undone.
 
-Each step then leaves a log of what it changed, in nodes with the staged label.
+Each step then writes an undo log, in nodes with the staged label.
 """
 
 from contextlib import suppress
@@ -23,7 +23,10 @@ _CYPHER = statements_of(__name__)
 
 
 def append(writer: Writer, graph: RawGraph, vertices: Rows, edges: Rows, columns: list[str]) -> None:
-    """Merge the vertices, which set the properties in `columns`, and add the edges, by our statements."""
+    """Merge the vertices, set their properties in `columns`, and add the edges.
+
+    `vertices` and `edges` bring only the parameters: the statements are chosen here.
+    """
     labels = Labels(writer)
     touched = touched_by_nodes(writer.connection, graph, types=graph.types, properties=columns)
 
@@ -51,7 +54,7 @@ def append(writer: Writer, graph: RawGraph, vertices: Rows, edges: Rows, columns
 
 
 def undo_append(writer: Writer) -> None:
-    """Take back all that the log holds, and go on to the stage `undone`."""
+    """Take back all that the undo log holds, and go on to the stage `undone`."""
     for name in ("undo_edges", "undo_vertices"):
         statement, columns = Labels(writer).fill(_CYPHER[name]), writer.journal.get("columns", [])
         batches.drain(writer, statement, description="Undoing the load", columns=columns)

@@ -1,4 +1,4 @@
-"""Naming a graph that is already in the database. None of its nodes or relationships change."""
+"""Attach a graph that is already in the database under a name. None of its nodes or relationships change."""
 
 import dataclasses
 from collections.abc import Mapping, Sequence
@@ -56,7 +56,10 @@ def describe_attached(
 
 
 def attach(writer: Writer, graph: RawGraph) -> list[str]:
-    """Returns sentences on what is left out. Attaching it again changes nothing, but may turn on skipping."""
+    """Check the graph against the database and store its definition. Returns sentences on what is left out.
+
+    Attaching it again changes nothing, except that it may turn on the skipping of nodes without a key.
+    """
     connection = writer.connection
     if known := find_graph(connection, graph.name):
         if _definition(known) != _definition(graph):
@@ -103,4 +106,5 @@ def _keys_by_label(labels: list[str], key: Names | Mapping[str, str]) -> dict[st
 
 
 def _definition(graph: RawGraph) -> tuple[object, ...]:
+    """Return what decides a graph's arcs, so that two definitions can be compared."""
     return {*zip(graph.labels, graph.keys, strict=True)}, {*graph.types}, graph.pattern, graph.undirected

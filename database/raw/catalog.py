@@ -1,4 +1,4 @@
-"""Which named graphs a database holds, and where each one's nodes and relationships are."""
+"""List, store and forget the named graphs of a database."""
 
 import dataclasses
 from collections.abc import Collection, Mapping
@@ -9,7 +9,7 @@ import neo4j
 from condtruss.database.connection import Connection
 from condtruss.database.driver_errors import OWN_LABELS
 from condtruss.database.raw.patterns import Pattern
-from condtruss.database.raw.templates import fill
+from condtruss.database.raw.templates import GraphSchema
 from condtruss.database.schema import FIRST_FORMAT, FORMAT, check_format
 from condtruss.database.statements import checked_name, statements_of
 from condtruss.runtime.errors import InputError, NotFoundError, suggestion
@@ -20,18 +20,11 @@ _SCORES = ("kc_max", "kf_max", "kc", "kf", "group")
 
 
 @dataclasses.dataclass(frozen=True)
-class RawGraph:
-    """A (:TrussGraph) node. The defaults describe a graph that we loaded."""
+class RawGraph(GraphSchema):
+    """All that a (:TrussGraph) node stores about a graph."""
 
-    name: str
-    labels: tuple[str, ...]
-    keys: tuple[str, ...] = ("id",)  # one for each label
-    types: tuple[str, ...] = ("LINKS_TO",)  # with a pattern, those that it names
     attached: bool = False
     loads: int = 0  # and other known changes, so that each makes the index stale even if it keeps the counts
-    staircases: str | None = None  # the relationship property that holds them
-    pattern: Pattern | None = None
-    undirected: bool = False
     skips_keyless: bool = False
     scores: str | None = None  # the prefix of the node properties that hold them
     scores_level: tuple[int, int] | None = None
@@ -42,7 +35,7 @@ class RawGraph:
 
     @classmethod
     def from_properties(cls, stored: Mapping[str, Any], connection: Connection | None = None) -> "RawGraph":
-        """Without the connection, the graph's pattern cannot be used."""
+        """Make a graph from its node's properties. Without the connection, its pattern cannot be used."""
         check_format(stored.get("format"), f"The graph {stored['name']!r}", FORMAT)
         known: dict[str, Any] = {
             field.name: tuple(value) if isinstance(value := stored[field.name], list) else value
@@ -70,7 +63,7 @@ class RawGraph:
         return [self.scores + name for name in _SCORES] if self.scores else []
 
     def properties(self) -> dict[str, Any]:
-        """What to store. None removes a property."""
+        """Return the properties to store, in the lowest format that describes them. None removes one."""
         in_every_format = {
             name: getattr(self, name) for name in ("name", "label", "key", "attached", "loads")
         }
@@ -89,16 +82,13 @@ class RawGraph:
             "format": format,
         }
 
-    def fill(self, statement: str, **more: str) -> str:
-        """The statement made to fit this graph, with any more names in place of their placeholders."""
-        return fill(self, statement, more)
-
 
 def is_own_label(label: str) -> bool:
     return label in OWN_LABELS or label.startswith(STAGING_PREFIXES)
 
 
 def checked_label(label: object, what: str) -> str:
+    """Return the label, unless it is unusable or one of ours. `what` names it in the error."""
     if is_own_label(name := checked_name(label, what)):
         raise InputError(f"The {what} {name!r} is a label that condtruss uses itself: choose another.")
     return name
@@ -125,6 +115,7 @@ def find_graph(connection: Connection, name: str) -> RawGraph | None:
 
 
 def unknown_graph(connection: Connection, name: str) -> NotFoundError:
+    """Make the error for a name that no graph has, with a hint at those that exist."""
     names = graph_names(connection)
     hint = suggestion(name, names)
     if hint == ".":

@@ -1,4 +1,4 @@
-"""Adding and removing a raw graph's relationships."""
+"""Add and remove a raw graph's relationships."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import partial
@@ -21,7 +21,7 @@ ADD_RELATIONSHIPS = _CYPHER["merge_ends"] + _CYPHER["add"]
 
 
 class Change(NamedTuple):
-    """Pairs of keys as the graph stores them."""
+    """The rows of an update, as pairs of keys in the types that the graph stores."""
 
     add: list[tuple[Key, Key]]  # one for each row
     remove: list[tuple[Key, Key]]
@@ -29,7 +29,7 @@ class Change(NamedTuple):
     keep_repeats: bool = False
 
     def as_arcs(self, graph: RawGraph) -> "Change":
-        """The distinct arcs that it adds and removes, without loops, and both ways in an undirected graph."""
+        """Reduce the rows to distinct arcs: without loops, and both ways in an undirected graph."""
 
         def arcs(pairs: list[tuple[Key, Key]]) -> list[tuple[Key, Key]]:
             reverses = [(target, source) for source, target in pairs] if graph.undirected else []
@@ -39,7 +39,7 @@ class Change(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """What a change really did to the raw graph."""
+    """How many nodes and relationships a change really created and deleted."""
 
     nodes_created: int = 0
     nodes_deleted: int = 0
@@ -109,7 +109,7 @@ def _refuse_new_nodes(connection: Connection, graph: RawGraph, keys: list[Key]) 
 
 
 def are_stored(read: Read, graph: RawGraph, pairs: list[tuple[Key, Key]]) -> list[bool]:
-    """For each pair, whether the raw graph has that arc now."""
+    """Tell for each pair of keys whether the raw graph has that arc now."""
     found: set[int] = set()
 
     def look_up(rows: Sequence[int]) -> None:

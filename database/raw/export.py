@@ -1,4 +1,4 @@
-"""A graph's relationships out of the database, as arrays, in pages that fit the server's limits."""
+"""Read a graph's nodes and relationships into arrays, in pages that fit the server's limits."""
 
 import dataclasses
 import threading
@@ -14,7 +14,7 @@ from condtruss.database.connection import Connection
 from condtruss.database.raw.catalog import RawGraph
 from condtruss.database.raw.keys import refuse_bad_keys
 from condtruss.database.raw.lookup import Key
-from condtruss.database.raw.pattern_size import HubGuard
+from condtruss.database.raw.pattern_size import PatternSizeCheck
 from condtruss.database.statements import statements_of
 from condtruss.runtime.arrays import Int32s, Int64s
 from condtruss.runtime.background import in_background
@@ -28,7 +28,7 @@ _THREADS = 2
 
 
 class Relationships(NamedTuple):
-    """Sources and targets are positions in `keys`. Loops and parallel relationships are still there."""
+    """A graph as read, with loops and parallel relationships. Sources and targets are positions in `keys`."""
 
     keys: Sequence[Key | None]
     sources: Int32s
@@ -38,7 +38,7 @@ class Relationships(NamedTuple):
 
 
 def read_nodes(connection: Connection, graph: RawGraph) -> tuple[Int64s, list[Any]]:
-    """Each node's id in the database and its key. Raises InputError unless the keys are fit for the graph."""
+    """Read each node's id in the database and its key. Raises InputError unless the keys are usable."""
     statement = graph.fill(_CYPHER["nodes"])
     keys_by_id: dict[int, Any] = {}
 
@@ -53,7 +53,7 @@ def read_nodes(connection: Connection, graph: RawGraph) -> tuple[Int64s, list[An
 
 
 def read_relationships(connection: Connection, graph: RawGraph, fits: Callable[[int], bool]) -> Relationships:
-    """Read them as they are stored, each one way. `fits` says whether there is room for so many.
+    """Read the relationships, each in its stored direction. `fits` says whether there is room for so many.
 
     Ids hold only while no node is deleted, so the caller must check that nothing was committed meanwhile.
     """
@@ -69,8 +69,9 @@ def read_relationships(connection: Connection, graph: RawGraph, fits: Callable[[
 def _read_ends(
     connection: Connection, graph: RawGraph, node_ids: Int64s, fits: Callable[[int], bool]
 ) -> tuple[Int32s, Int32s]:
+    """Read both ends of every relationship, as positions in `node_ids`. Threads share the source nodes."""
     statement, positions = graph.fill(_CYPHER["arcs"]), pd.Index(node_ids)
-    guard = HubGuard(connection, graph, len(node_ids), fits) if graph.pattern else None
+    guard = PatternSizeCheck(connection, graph, len(node_ids), fits) if graph.pattern else None
     stride = 1 if guard or len(node_ids) <= _FIRST_SOURCES else _THREADS
     pages: list[tuple[Int32s, Int32s]] = [(np.empty(0, np.int32), np.empty(0, np.int32))]
     is_over = threading.Event()

@@ -9,7 +9,7 @@ _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 
 
 def integer_id(text: str) -> int | None:
-    """The 64-bit integer that the text spells plainly, else None: '007', '+7', '7.0' and '-0' stay text."""
+    """Parse text that spells a 64-bit integer plainly, else give None: '007', '7.0' and '-0' stay text."""
     if not _PLAIN_INTEGER.fullmatch(text):
         return None
     number = int(text)

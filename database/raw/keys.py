@@ -1,4 +1,4 @@
-"""Which properties can name a label's nodes, and what to do when the chosen one cannot."""
+"""Check that a property can serve as the key of a label's nodes, and suggest one that can."""
 
 from collections import Counter
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ _SAMPLE = 5_000
 
 
 class Candidate(NamedTuple):
-    """A property in which the sampled nodes differ."""
+    """A property whose values are all different in a sample of the nodes."""
 
     name: str
     on_every_node: bool
@@ -25,7 +25,7 @@ class Candidate(NamedTuple):
 
 
 def candidate_keys(connection: Connection, label: str) -> list[Candidate]:
-    """The likeliest first: the indexed, the most complete, those named like an id, the shortest."""
+    """List the properties that could be a key: first the indexed, the most complete and the id-like."""
     indexed = {name for (name,) in connection.read(_CYPHER["indexed"], label=label)}
     rows = connection.read(fill(_CYPHER["unique"], {"label": quoted(label)}), sample=_SAMPLE)
 
@@ -42,7 +42,7 @@ def candidate_keys(connection: Connection, label: str) -> list[Candidate]:
 
 
 def adding_a_key(labels: tuple[str, ...]) -> str:
-    """Cypher that gives each node of the labels a key of its own, in NEW_KEY."""
+    """Write the Cypher that gives each node of the labels a key of its own, in NEW_KEY."""
     names = {"label": "|".join(map(quoted, labels)), "key": NEW_KEY}
     return " ".join(fill(_CYPHER["add_key"], names).split())
 

@@ -1,4 +1,4 @@
-"""Small questions to a raw graph: its counts, and vertices by key."""
+"""Look up a raw graph's counts, its vertices by key, and their neighbours."""
 
 import string
 from collections.abc import Callable, Iterable, Sequence
@@ -22,18 +22,18 @@ _HUB_DEGREE = 30_000  # more than `related` opens
 
 
 def spellings(vertices: Iterable[Key]) -> list[Key]:
-    """Every key that the vertices could be stored as: 7 and '7' name the same vertex."""
+    """List every key that the vertices could be stored as: 7 and '7' name the same vertex."""
     texts = [str(vertex) for vertex in vertices]
     return [*texts, *(number for number in map(integer_id, texts) if number is not None)]
 
 
 def raw_counts(read: Read, graph: RawGraph) -> list[int]:
-    """Nodes, outgoing and incoming relationships, and loads. Takes constant time."""
+    """Count the nodes, the outgoing and incoming relationships, and the loads, in constant time."""
     return list(read(graph.fill(_CYPHER["counts"]), graph=graph.name)[0])
 
 
 def stored_keys(read: Read, graph: RawGraph, vertices: Sequence[Key]) -> list[Key]:
-    """The keys of the nodes that the vertices name."""
+    """Return the keys of the nodes that the vertices name. A vertex without a node is left out."""
     statement, keys = graph.fill(_CYPHER["present"]), []
 
     def look_up(some: Sequence[Key]) -> None:
@@ -44,7 +44,7 @@ def stored_keys(read: Read, graph: RawGraph, vertices: Sequence[Key]) -> list[Ke
 
 
 def keys_as_stored(read: Read, graph: RawGraph, vertices: Sequence[Key]) -> list[Key]:
-    """Each vertex's stored key or, for a new one, a key of the type that the graph's others have.
+    """Return each vertex's stored key or, for a new one, a key of the type that the graph's others have.
 
     One file's ids may all be integers while another's are text, and 7 and '7' must still meet.
     """
@@ -66,7 +66,7 @@ def unknown_vertex(graph: str, vertex: Key, near: Iterable[Key]) -> NotFoundErro
 
 
 def known_keys(read: Read, graph: RawGraph, vertices: Sequence[Key]) -> list[Key]:
-    """Each vertex's stored key. An unknown one is an error that suggests near names."""
+    """Return each vertex's stored key. An unknown vertex is an error that suggests similar keys."""
     stored = {str(key): key for key in stored_keys(read, graph, vertices)}
     for vertex in vertices:
         if str(vertex) not in stored:
@@ -88,7 +88,7 @@ def slips(text: str) -> set[str]:
 
 
 class RawNeighbours:
-    """Degrees and neighbours, a batch of vertices at a time."""
+    """Reads the degrees and neighbours of a batch of vertices at a time from the raw graph."""
 
     def __init__(self, read: Read, graph: RawGraph) -> None:
         self._read = read
@@ -100,6 +100,7 @@ class RawNeighbours:
         return [degree * (1 + self._graph.undirected) for degree in self._ask("degrees", keys, missing=0)]
 
     def lists(self, keys: Sequence[Key]) -> list[tuple[list[Key], list[Key]]]:
+        """Return each vertex's successors and predecessors."""
         return [(out, into) for out, into in self._ask("neighbours", keys, missing=([], []))]
 
     def _ask(self, name: str, keys: Sequence[Key], missing: Any) -> list[Any]:

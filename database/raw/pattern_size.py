@@ -1,4 +1,4 @@
-"""An early end to reading a pattern that gives more arcs than fit, as a film with a huge cast does."""
+"""Refuse a pattern early if one shared neighbour, such as a film with a huge cast, gives too many arcs."""
 
 from collections.abc import Callable
 
@@ -15,8 +15,8 @@ _MOST_PATHS = 1_000_000
 _NAMES = ("name", "title", "label", "id", "key")
 
 
-class HubGuard:
-    """Looks behind each node that has far more arcs than any before it, for the hub that they run through."""
+class PatternSizeCheck:
+    """Watches the pages of a pattern's arcs. At a node of unusual degree, it looks for the hub behind it."""
 
     def __init__(
         self, connection: Connection, graph: RawGraph, nodes: int, fits: Callable[[int], bool]
@@ -41,6 +41,7 @@ class HubGuard:
             )
 
     def _hub_behind(self, node_id: int) -> tuple[int, str]:
+        """Find the node on most of this source's paths. Returns how many arcs it gives, and its name."""
         statement = self._graph.fill(_CYPHER["behind"])
         for hub, sources, targets in self._connection.read(statement, node_id=node_id, most=_MOST_PATHS):
             return sources * targets, _described(hub)
@@ -48,7 +49,7 @@ class HubGuard:
 
 
 def _described(node: neo4j.graph.Node) -> str:
-    """The node as a pattern, with the properties that are likeliest to name it."""
+    """Write the node as a Cypher pattern, with the properties that are likeliest to name it."""
     names = [name for name, value in node.items() if type(value) in (int, str)]
     names.sort(key=lambda name: (name not in _NAMES, isinstance(node[name], int), name))
     shown = ", ".join(f"{name}: {literal(node[name]):.80}" for name in names[:3])

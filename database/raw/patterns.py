@@ -1,4 +1,7 @@
-"""A user's Cypher pattern, whose matches are arcs. No statement gets it until it is proved to only read."""
+"""Check a user's Cypher pattern, whose matches are arcs, and prepare it for use in our statements.
+
+No statement gets the pattern until the server's plan has shown that it only reads.
+"""
 
 import json
 import re
@@ -35,7 +38,7 @@ _CLEARED: set[str] = set()  # what a text does is the same on every server
 
 @dataclass(frozen=True)
 class Pattern:
-    """`parameters` is JSON, with each value as Cypher source. `connection` is where it is checked."""
+    """A pattern's text, its parameters (JSON of Cypher literals), and the connection that checks it."""
 
     text: str
     parameters: str
@@ -43,6 +46,7 @@ class Pattern:
 
     @classmethod
     def given(cls, text: object, parameters: object, connection: Connection) -> "Pattern":
+        """Make a pattern from the user's arguments, whose parameters must be those that the text uses."""
         if not isinstance(text, str) or not text.strip() or len(text) > _MAX_LENGTH:
             raise InputError(f"The pattern must be text of 1 to {_MAX_LENGTH:,} characters.")
         parameters = {} if parameters is None else parameters
@@ -76,9 +80,9 @@ class Pattern:
         return bool(re.search(rf"(?<!\w){re.escape(name)}(?!\w)", f"{self.text} {self.parameters}"))
 
     def cleared(self, *, with_paths: bool, within: str = "") -> tuple[str, list[str]]:
-        """The text to follow MATCH, with the parameters' values in it, and the variables of its paths.
+        """Return the checked text to follow MATCH, with the values in it, and its paths' variables.
 
-        Its own variables differ from every word of the statement that it goes `within`.
+        Its own variables are renamed to differ from every word of the statement that it goes `within`.
         """
         text = self._bound()
         if text not in _CLEARED:
@@ -89,7 +93,7 @@ class Pattern:
 
     @cached_property
     def _types_by_relationship(self) -> list[list[str]]:
-        """None are listed for a relationship that can have any type."""
+        """For each relationship, the types that it names, or none if it can have any type."""
         masked, found = _masked(self.text), []
         for inside in _RELATIONSHIP.finditer(masked):
             start, end = inside.span(1)
@@ -101,6 +105,8 @@ class Pattern:
         return found
 
     def _bound(self) -> str:
+        """Return the text without comments, and with each parameter's value in its place."""
+
         def without_comment(found: re.Match[str]) -> str:
             return " " if found[0].startswith("/") else found[0]
 
@@ -118,6 +124,7 @@ class Pattern:
         return text
 
     def _check(self, text: str) -> None:
+        """Raise InputError unless the text is one pattern, perhaps with a WHERE, that only reads."""
         masked = _masked(text)
         # Cypher turns these into characters before all else, so they could end a quotation unseen.
         if "\0" in text or any(chr(int(code, 16)) in string.punctuation for code in _escapes(text)):
@@ -152,7 +159,7 @@ class Pattern:
 
 
 def _mistake(message: str, lines: list[str]) -> str:
-    """Neo4j's message, with its place counted in the pattern's own lines."""
+    """Reword Neo4j's error message, with its position counted in the pattern's own lines."""
     found = re.search(r"\(line (\d+), column (\d+) \(offset: \d+\)\)", message)
     reason = " ".join(message[: found.start() if found else None].split()).rstrip(".")
     if not found or int(found[1]) < 2:
@@ -167,16 +174,17 @@ def _mistake(message: str, lines: list[str]) -> str:
 
 
 def _escapes(text: str) -> list[str]:
+    """List the code points that the text writes as Unicode escapes."""
     return [code for code in re.findall(r"\\\\|\\u+([0-9a-fA-F]{4})", text) if code]
 
 
 def _without_match(text: str) -> str:
-    """The text with spaces in place of a leading MATCH, which is easily typed out of habit."""
+    """Blank out a leading MATCH, which is easily typed out of habit."""
     return re.sub(r"^(\s*)MATCH\b(?!\s*=)", r"\1     ", text, flags=re.I)
 
 
 def _masked(text: str) -> str:
-    """The text at the same length, without what its quotations and comments hold."""
+    """Blank out what the text's quotations and comments hold, and keep its length."""
 
     def blank(found: re.Match[str]) -> str:
         if found[0].startswith("/"):
@@ -187,7 +195,7 @@ def _masked(text: str) -> str:
 
 
 def _renamed(text: str, taken: set[str]) -> str:
-    """The pattern with underscores after those of its variables that are taken, apart from its two ends."""
+    """Add underscores to those of the pattern's variables that are taken, apart from its two ends."""
     masked = _masked(text)
     places = (found.span(found.lastindex or 0) for found in _DECLARED.finditer(masked))
     declared = {text[start:end].strip("`") for start, end in places}
@@ -214,7 +222,7 @@ def _renamed(text: str, taken: set[str]) -> str:
 
 
 def _with_paths(text: str) -> tuple[str, list[str]]:
-    """The pattern with a variable for each of its paths, and those variables."""
+    """Give each path of the pattern a variable. Returns the new text and those variables."""
     starts, depth = [0], 0
     for mark in re.finditer(r"[(\[{]|[)\]}]|,|\bWHERE\b", _masked(text), re.I):
         depth += (mark[0] in "([{") - (mark[0] in ")]}")

@@ -1,4 +1,4 @@
-"""A frame's other columns as Neo4j properties."""
+"""Turn a DataFrame's columns into Neo4j properties."""
 
 from collections.abc import Hashable
 from typing import Any
@@ -7,7 +7,7 @@ import pandas as pd
 
 
 def property_maps(frame: pd.DataFrame) -> list[dict[Hashable, Any]]:
-    """A map per row without its missing values, or no maps at all if there are no columns."""
+    """Make a map for each row, without its missing values. A frame without columns gives no maps at all."""
     if frame.columns.empty:
         return []
     rows, present = frame.astype(object).to_numpy().tolist(), frame.notna().to_numpy().tolist()

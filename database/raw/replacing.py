@@ -1,4 +1,4 @@
-"""Staged nodes in place of a graph's own: in one transaction if that fits, else in steps that can be undone.
+"""Swap staged nodes for a graph's own: in one transaction if that fits, else in steps that can be undone.
 
 A new node takes over what the user had added to the old node of its key: other labels and relationships.
 """
@@ -25,13 +25,15 @@ _NODES_PER_PAGE = 200_000
 
 
 class _Stage(NamedTuple):
+    """One stage of a swap in steps: its statement, and the names of the stages that can come next."""
+
     statement: str
     following: str
     undone_from: str | None  # for a stage that goes forward
 
 
 def alias(labels: Labels, name: str) -> str:
-    """Where a staged or retired relationship keeps a property that a constraint wants to be unique."""
+    """Name the property in which a staged or retired relationship hides a value that must be unique."""
     return f"{labels.staged} {name}"
 
 
@@ -58,10 +60,10 @@ def swap(writer: Writer, graph: RawGraph, size: int) -> None:
             return writer.commit(at_once, load="sweeping")
     labels.constrain(labels.staged)  # so that each step finds its twins without a scan
     writer.commit(count_load, load="retiring", touched=touched, format=FORMAT)
-    return carry_on(writer)
+    return continue_swap(writer)
 
 
-def carry_on(writer: Writer) -> None:
+def continue_swap(writer: Writer) -> None:
     """Go through the stages that are left of a swap or of its undoing. A refusal turns the swap around."""
     stages = _stages(writer)
     while stage := stages.get(name := writer.journal["load"]):
@@ -85,7 +87,7 @@ def hand_over_late(writer: Writer) -> None:
 
 
 def losses(writer: Writer, columns: list[str]) -> list[str]:
-    """Sentences on what goes with the retired nodes. `columns` are the new nodes' properties."""
+    """Describe in sentences what is lost with the retired nodes. `columns` are the new nodes' properties."""
     labels, tallies = Labels(writer), [Counter[str]() for _ in range(3)]
     statement = labels.fill(_CYPHER["losses"])
 
@@ -106,6 +108,7 @@ def losses(writer: Writer, columns: list[str]) -> list[str]:
 
 
 def _respell_members(writer: Writer, transaction: neo4j.Transaction) -> None:
+    """Convert the keys that saved answers list to the type that the graph's ids have now."""
     transaction.run(Labels(writer).fill(_CYPHER["respell_members"]), graph=writer.graph).consume()
 
 
@@ -125,6 +128,7 @@ def _stages(writer: Writer) -> dict[str, _Stage]:
 
 
 def _hand_over(labels: Labels, old: str, new: str, *, twin: str) -> str:
+    """Write a statement that relabels nodes, and moves what users added to the `twin` with the same key."""
     clauses = _CYPHER["relabel"] + _CYPHER["hand_over"] + _CYPHER["count"]
     return labels.fill(clauses, old=old, new=new, twin=twin)
 

@@ -1,4 +1,4 @@
-"""The end of a load, or of one that was interrupted or refused: the old graph or the new, and nothing else.
+"""Finish a load, or undo one that was interrupted or refused, so that the old graph or the new is left.
 
 The entry `load` of the writer's journal holds the stage. A load that fits one transaction skips the middle.
 
@@ -27,7 +27,7 @@ class StuckLoadError(ServerError):
     """The database refuses both to complete a load and to undo it."""
 
 
-def settle_load(writer: Writer) -> None:
+def finish_or_undo_load(writer: Writer) -> None:
     """Complete or undo the load that the journal names, if any, and delete what it left."""
     if not writer.journal.get("load"):
         return
@@ -35,7 +35,7 @@ def settle_load(writer: Writer) -> None:
     if graph and writer.journal["load"] in ("retiring", "promoting", "merging"):
         _try_to_complete(writer, graph)
     try:
-        replacing.carry_on(writer)
+        replacing.continue_swap(writer)
         if writer.journal["load"] == "appending":
             appending.undo_append(writer)
     except UnreachableError:
@@ -47,10 +47,10 @@ def settle_load(writer: Writer) -> None:
         ) from error
     if graph and writer.journal["load"] == "undone":
         writer.commit(lambda transaction: _uncount_load(transaction, graph), load="sweeping")
-    sweep_load(writer)
+    delete_leftovers(writer)
 
 
-def sweep_load(writer: Writer) -> None:
+def delete_leftovers(writer: Writer) -> None:
     """Delete the staged and retired nodes, whatever the stage."""
     labels, graph = Labels(writer), find_graph(writer.connection, writer.graph)
     if graph and writer.journal.get("inherited"):
@@ -75,7 +75,7 @@ def _try_to_complete(writer: Writer, graph: RawGraph) -> None:
             appending.finish_merge(writer, graph)
     else:
         with _despite_refusal(f"An earlier load of {graph.name!r} cannot be completed, and is undone."):
-            replacing.carry_on(writer)
+            replacing.continue_swap(writer)
 
 
 @contextmanager
@@ -90,6 +90,7 @@ def _despite_refusal(consequence: str) -> Iterator[None]:
 
 
 def _uncount_load(transaction: neo4j.Transaction, graph: RawGraph) -> None:
+    """Take back the load's count, so that the old index is current again. A first load leaves no graph."""
     if graph.loads > 1:
         count_change(transaction, [graph.name], by=-1)
     else:

@@ -1,4 +1,4 @@
-"""The labels under which a graph's nodes wait while it is loaded, replaced or dropped."""
+"""Name and manage the labels that a graph's nodes carry while it is loaded, replaced or dropped."""
 
 import hashlib
 
@@ -13,7 +13,7 @@ EVERY_NODE = 2**31 - 1
 
 
 class Labels:
-    """`live` is the graph's own, `staged` marks what is on its way in, and `retired` on its way out."""
+    """A graph's three labels: its own (`live`), for nodes on their way in (`staged`) and out (`retired`)."""
 
     def __init__(self, writer: Writer) -> None:
         self._writer = writer
@@ -22,12 +22,12 @@ class Labels:
         self.every = [self.live, self.staged, self.retired]
 
     def fill(self, statement: str, **more: str) -> str:
-        """The statement with these labels, and any more names, in place of its placeholders."""
+        """Put these labels, and any more names, in place of the statement's placeholders."""
         names = {"staged": self.staged, "retired": self.retired, **more}
         return RawGraph.loaded(self.live).fill(statement, **names)
 
     def relabelling(self, old: str, new: str) -> str:
-        """A statement that moves $limit nodes from one label to another."""
+        """Write a statement that moves $limit nodes from one label to another."""
         return self.fill(_CYPHER["relabel"], old=old, new=new)
 
     def constrain(self, label: str) -> None:

@@ -1,4 +1,4 @@
-"""Statements are written once, for a graph of one label and key. Here they are made to fit any graph.
+"""Fit Cypher templates, which are written for a graph of one label and key, to any graph.
 
 `<label>`  `<type>`  `<types>`  `<staircase>`   names
 n.`<key>`                                       a node's key, perhaps followed by `= value` or `IN list`
@@ -10,12 +10,10 @@ MATCH (a)-[r:`<types>`]->(b:`<label>`)          the arcs out of a, or with `<-` 
 
 import re
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
 
+from condtruss.database.raw.patterns import Pattern
 from condtruss.database.statements import quoted
-
-if TYPE_CHECKING:
-    from condtruss.database.raw.catalog import RawGraph
 
 _VALUE = r"\$?\w+(?:\.\w+|\[\w+\])*"
 _BREAK = "\0"  # a line break of ours, as opposed to one inside a text of the user's
@@ -29,8 +27,25 @@ _FORMS = re.compile(
 )
 
 
-def fill(graph: "RawGraph", statement: str, more: Mapping[str, str]) -> str:
-    """In one pass, so that nothing of the user's is taken for a placeholder. `more` has further names."""
+@dataclass(frozen=True)
+class GraphSchema:
+    """Where in the database a graph's vertices and arcs are. The defaults describe a graph that we loaded."""
+
+    name: str
+    labels: tuple[str, ...]
+    keys: tuple[str, ...] = ("id",)  # one for each label
+    types: tuple[str, ...] = ("LINKS_TO",)  # with a pattern, those that it names
+    pattern: Pattern | None = None
+    undirected: bool = False
+    staircases: str | None = None  # the relationship property that holds them
+
+    def fill(self, statement: str, **more: str) -> str:
+        """Fit a statement to this graph, and put any `more` names in place of their placeholders."""
+        return _fill(self, statement, more)
+
+
+def _fill(graph: GraphSchema, statement: str, more: Mapping[str, str]) -> str:
+    # One pass, so that no name of the user's is taken for a placeholder.
     names = {name: quoted(text) for name, text in {"staircase": graph.staircases or "truss", **more}.items()}
     names |= {"label": _any_of(graph.labels), "key": quoted(graph.keys[0]), "counts": _counts(graph)}
     if graph.types:
@@ -58,7 +73,8 @@ def _any_of(names: tuple[str, ...]) -> str:
     return "|".join(map(quoted, names))
 
 
-def _key(graph: "RawGraph", node: str, test: str) -> str:
+def _key(graph: GraphSchema, node: str, test: str) -> str:
+    """Write the expression for a node's key, whose property may depend on the label, and then `test`."""
     if len(set(graph.keys)) == 1:
         return f"{node}.{quoted(graph.keys[0])}{test}"
     cases = [
@@ -74,7 +90,8 @@ def _key(graph: "RawGraph", node: str, test: str) -> str:
     )
 
 
-def _arcs(graph: "RawGraph", statement: str, near: str, via: str, far: str, *, into: bool) -> str:
+def _arcs(graph: GraphSchema, statement: str, near: str, via: str, far: str, *, into: bool) -> str:
+    """Write the clause that matches the arcs out of the node `near`, or into it."""
     if not (pattern := graph.pattern):
         tail, head = ("-", "-") if graph.undirected else ("<-", "-") if into else ("-", "->")
         return f"MATCH ({near}){tail}[{via}:{_any_of(graph.types)}]{head}({far}:{_any_of(graph.labels)})"
@@ -90,8 +107,11 @@ def _arcs(graph: "RawGraph", statement: str, near: str, via: str, far: str, *, i
     return _BREAK.join([f"CALL ({near}) {{", *(f"  {line}" for line in lines[1:]), "}"])
 
 
-def _counts(graph: "RawGraph") -> str:
-    """Neo4j keeps counts only of a label's nodes, and of relationships with a label at one end at most."""
+def _counts(graph: GraphSchema) -> str:
+    """Write the clauses that bind `nodes`, `outgoing` and `incoming` from Neo4j's count store.
+
+    That has only the nodes of one label, and the relationships with a label at one end at most.
+    """
 
     def total(name: str, *patterns: str, less: str | None = None) -> str:
         terms = [f"MATCH {pattern} RETURN count(*) AS" for pattern in patterns]

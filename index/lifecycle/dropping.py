@@ -1,4 +1,4 @@
-"""Removing what condtruss wrote for a graph. One commit decides it, and any later writer completes it."""
+"""Remove what condtruss wrote for a graph. One commit decides the drop, and any later writer completes it."""
 
 import dataclasses
 from functools import partial
@@ -20,6 +20,7 @@ _CYPHER = statements_of(__name__)
 
 
 def drop(writer: Writer, *, data: bool) -> None:
+    """Drop the index, saved answers, staircases and scores, and with `data` a loaded graph's own nodes."""
     if writer.journal.get("inherited") and not find_graph(writer.connection, writer.graph):
         return  # an interrupted drop, which this writer has just completed
     graph, index = describe(writer.connection, writer.graph)

@@ -1,4 +1,4 @@
-"""Build, update, refresh and write staircases: each picks the cheapest way to a current index."""
+"""Choose and run the cheapest way to a current index, for a build, a refresh or an update."""
 
 import dataclasses
 from collections.abc import Callable
@@ -51,7 +51,7 @@ _NO_CHANGE = Change([], [], [])
 
 
 class Updater:
-    """One piece of work on one graph's index, by its sole writer."""
+    """Does one job on one graph's index as its only writer, and keeps the figures for the report."""
 
     def __init__(self, writer: Writer, cache: Cache, resources: Resources) -> None:
         self._writer = writer
@@ -74,7 +74,7 @@ class Updater:
         if computed and computed.reading.raw_counts != raw_counts(self._connection.read, self._graph):
             computed = None
         reading = computed.reading if computed else self._read()
-        # An index that was computed elsewhere numbers its vertices as the stored one only if the arcs are equal.
+        # An index that was computed elsewhere can share the stored numbering only if the arcs are equal.
         is_comparable = self._index and (not computed or reading.fingerprint == self._index.fingerprint)
         with self.watch.phase("read"):
             stored, keys = (is_comparable and read_layout(self._connection.read, self._live)) or (None, [])
@@ -118,11 +118,13 @@ class Updater:
         return self._catch_up(old, None, change)
 
     def add_staircases(self, property_name: str | None) -> None:
+        """Store the staircases on the relationships, now and after every change."""
         required(self._graph, self._index)
         self._graph = reserve_property(self._writer, self._graph, property_name)
         self._refresh_or(self._write_staircases)
 
     def add_scores(self, prefix: str | None, level: tuple[int, int] | None) -> None:
+        """Store the scores on the nodes, now and after every change."""
         index = self._live
         if index.has_scores and level != self._graph.scores_level:
             self._index = switch(self._writer, dataclasses.replace(index, has_scores=False))
@@ -147,13 +149,14 @@ class Updater:
         return required(self._graph, self._index)
 
     def _refresh_or(self, write: Callable[[StoredIndex], None]) -> None:
-        """Write what follows from the index. A refresh does that too, and a stale index needs one first."""
+        """Call `write`, or refresh a stale index instead, which writes the staircases and scores too."""
         if is_stale(self._connection.read, self._graph, self._live):
             self.refresh()
         else:
             write(self._recall())
 
     def _read(self) -> Reading:
+        """Read the whole raw graph, unless its counts show that it would not fit the budget."""
         # With a scheduler the budget is the workers', and ours is what is free.
         memory = self._resources.memory if self._resources.scheduler is None else None
         if self._resources.scheduler is None and not self._graph.pattern:
@@ -273,6 +276,7 @@ def _can_keep(stored: Layout, keys: list[Key | None], new: IndexInMemory) -> boo
 def maintain(
     connection: Connection, cache: Cache, name: str, resources: Resources, work: Callable[[Updater], None]
 ) -> Report:
+    """Become the graph's writer, run `work` with an Updater, and report what it did."""
     with ExitStack() as cleanup:
         updater = Updater(cleanup.enter_context(maintaining(connection, name)), cache, resources)
         work(updater)

@@ -1,4 +1,4 @@
-"""The queries that a writer waits for before it deletes rows which they may still need."""
+"""Wait for running queries before deleting the rows that they may still need."""
 
 import time
 

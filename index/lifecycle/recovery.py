@@ -1,6 +1,6 @@
-"""The frame around every write: clear up after earlier writers, do the work, clear up after it.
+"""Run a write between two clean-ups: one for interrupted writers before it, and one for its own old rows.
 
-The writer's journal says what there may be to clear: a `load`, a `dropping`, `builds` that may not be the
+The writer's journal says what there may be to clean up: a `load`, a `dropping`, `builds` that may not be the
 live one, and whether the live one was `revised`.
 """
 
@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from typing import Literal
 
 from condtruss.database.connection import Connection
-from condtruss.database.raw.rollback import StuckLoadError, settle_load, sweep_load
+from condtruss.database.raw.rollback import StuckLoadError, delete_leftovers, finish_or_undo_load
 from condtruss.database.writer import Writer, sole_writer
 from condtruss.index.lifecycle.dropping import finish_drop
 from condtruss.index.lifecycle.reader_wait import await_readers
@@ -26,7 +26,7 @@ def maintaining(connection: Connection, name: str, *, stuck_load: Stuck = "raise
     # Before anything is written: an index in a newer format must stay as it is.
     find_index(connection.read, name)
     with sole_writer(connection, name) as writer:
-        _clear_unfinished(writer, stuck_load)
+        _recover(writer, stuck_load)
         try:
             yield writer
         except UnreachableError:
@@ -34,26 +34,28 @@ def maintaining(connection: Connection, name: str, *, stuck_load: Stuck = "raise
         except BaseException:
             with suppress(CondTrussError):  # the journal stays, and the next writer does this
                 writer.reread_journal()
-                _clear_unfinished(writer, "raise")
-                _sweep(writer)
+                _recover(writer, "raise")
+                _collect_garbage(writer)
             raise
-        _sweep(writer)
+        _collect_garbage(writer)
 
 
-def _clear_unfinished(writer: Writer, stuck_load: Stuck) -> None:
+def _recover(writer: Writer, stuck_load: Stuck) -> None:
+    """Finish or undo whatever load, drop or update the journal names."""
     try:
-        settle_load(writer)
+        finish_or_undo_load(writer)
     except StuckLoadError:
         if stuck_load == "raise":
             raise
         if stuck_load == "discard":
-            sweep_load(writer)
+            delete_leftovers(writer)
     finish_drop(writer)
     if writer.journal.get("revised") and (index := find_index(writer.connection.read, writer.graph)):
         rows.undo_unpublished(writer, index)
 
 
-def _sweep(writer: Writer) -> None:
+def _collect_garbage(writer: Writer) -> None:
+    """Delete the index rows that no reader can see any more. If none are left, close the journal."""
     builds, revised = writer.journal.get("builds", []), writer.journal.get("revised")
     if builds or revised:
         if not await_readers(writer):

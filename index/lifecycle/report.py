@@ -1,4 +1,4 @@
-"""What a build or an update did."""
+"""Report what a build or an update did."""
 
 import time
 from collections.abc import Iterator
@@ -98,6 +98,8 @@ class Report:
 
 
 class Stopwatch:
+    """Adds up the seconds that each named phase takes."""
+
     def __init__(self) -> None:
         self.seconds: dict[str, float] = {}
 
@@ -109,6 +111,7 @@ class Stopwatch:
 
 
 def index_counts(index: IndexRecord) -> dict[str, Any]:
+    """Return the index's figures that both `Report` and `Status` show."""
     names = (
         "vertices",
         "arcs",

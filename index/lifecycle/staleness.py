@@ -1,4 +1,4 @@
-"""Whether an index still matches its raw graph."""
+"""Read a raw graph as simple arcs, with a fingerprint that shows whether its index still matches it."""
 
 from collections.abc import Callable, Sequence
 from hashlib import blake2b
@@ -40,20 +40,20 @@ class Reading(NamedTuple):
         return cls(contents.keys, contents.arcs, index.fingerprint, *facts)
 
     def facts(self) -> dict[str, Any]:
-        """What the index's record keeps of the raw graph, apart from its arcs."""
+        """Return what the index's record keeps of the raw graph, apart from its arcs."""
         names = ("raw_counts", "settled", "nodes_skipped", "relationships_skipped")
         return {name: getattr(self, name) for name in names}
 
 
 def fits_in_memory(arcs: int, memory: int | None = None) -> bool:
-    """Whether so many arcs fit the budget as a whole. Those through a hub are too dense to cut into parts."""
+    """Whether so many arcs fit the budget as a whole. Those through a hub are too dense to partition."""
     return whole_bytes(arcs, 0) <= check_fits(0, 0, memory)
 
 
 def read_settled(
     connection: Connection, graph: RawGraph, fits: Callable[[int], bool] = fits_in_memory
 ) -> Reading:
-    """Read until nothing was committed meanwhile, or two readings agree."""
+    """Read the graph until nothing was committed meanwhile, or two readings agree, at most three times."""
     earlier = None
     for _ in range(_MOST_READINGS):
         mark = connection.last_commit()
@@ -68,13 +68,17 @@ def read_settled(
 
 
 def reading_of(stored: Relationships, counts: list[int], undirected: bool = False) -> Reading:
+    """Reduce relationships to numbered simple arcs, and take their fingerprint."""
     keys, arcs = by_descending_degree(_both_ways(stored) if undirected else stored)
     tallies = stored.nodes_skipped, stored.relationships_skipped, len(stored.sources)
     return Reading(keys, arcs, fingerprint(keys, arcs), counts, True, *tallies)
 
 
 def by_descending_degree(relationships: Relationships) -> tuple[list[Key | None], Arcs]:
-    """Hubs get the small numbers, which take fewer bytes in the blocks where they abound."""
+    """Number the vertices that have arcs by descending degree, and drop loops and repeated arcs.
+
+    Hubs so get the small numbers, which take fewer bytes in the blocks.
+    """
     keys, sources, targets = relationships[:3]
     proper = sources != targets
     degrees = sum(np.bincount(ends[proper], minlength=len(keys)) for ends in (sources, targets))
@@ -86,7 +90,7 @@ def by_descending_degree(relationships: Relationships) -> tuple[list[Key | None]
 
 
 def fingerprint(keys: Sequence[Key | None], arcs: Arcs) -> int:
-    """A sum over the arcs by key, so it ignores their order and numbering, and changes add up."""
+    """Hash the arcs by their keys, into a sum. So order and numbering do not matter, and changes add up."""
     used = np.zeros(arcs.vertex_count, np.bool_)
     used[arcs.sources] = used[arcs.targets] = True
     digests = b"".join(_digest(keys[number]) for number in np.flatnonzero(used).tolist())

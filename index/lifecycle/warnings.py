@@ -1,4 +1,4 @@
-"""Warnings for an index in which no query will find a tight group."""
+"""Warn of an index in which no query will find a tight group."""
 
 from condtruss.database.connection import Connection
 from condtruss.database.raw.catalog import RawGraph

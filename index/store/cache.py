@@ -1,4 +1,4 @@
-"""What a process remembers of stored indexes: bounded in bytes, and never past the revision it came from."""
+"""Cache what a process has read of stored indexes, up to a size in bytes, and for one revision only."""
 
 import threading
 from collections.abc import Hashable
@@ -13,6 +13,8 @@ _SHARE_OF_MEMORY = 8
 
 
 class Cache:
+    """A thread-safe LRU cache by graph and name. Meeting another revision of a graph evicts its entries."""
+
     def __init__(self, capacity: int | None = None) -> None:
         capacity = total_bytes() // _SHARE_OF_MEMORY if capacity is None else capacity
         self._entries: LRUCache[tuple[str, Hashable], tuple[Any, int]] = LRUCache(
@@ -27,7 +29,7 @@ class Cache:
             return self._entries.get((index.graph, name), (None, 0))[0]
 
     def latest(self, graph: str, name: Hashable) -> Any:
-        """From whichever revision was seen last, which the caller must check."""
+        """Get an entry of whichever revision was seen last, which the caller must check."""
         with self._lock:
             return self._entries.get((graph, name), (None, 0))[0]
 
@@ -39,7 +41,7 @@ class Cache:
                 self._entries[index.graph, name] = value, size
 
     def forget(self, graph: str | None = None, *, unless: IndexRecord | None = None) -> None:
-        """One graph's entries, or all. With `unless`, those of that index's revision stay."""
+        """Evict one graph's entries, or all. With `unless`, those of that index's revision stay."""
         with self._lock:
             if unless:
                 self._move_to(unless)

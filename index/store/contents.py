@@ -1,4 +1,4 @@
-"""A stored index back in memory: its keys, arcs and skylines."""
+"""Read a stored index's keys, arcs and skylines back into memory."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -19,6 +19,8 @@ _POINTS_PER_BLOCK = 50  # fewer than is usual, so that one statement gets them a
 
 
 class Contents(NamedTuple):
+    """A graph and its skylines, from which all else in an index follows."""
+
     keys: list[Key | None]  # by number; None once a vertex has vanished
     arcs: Arcs  # sorted by source, then target
     skylines: Skylines
@@ -46,7 +48,7 @@ def read_contents(read: Read, index: IndexRecord) -> Contents:
 
 
 def read_keys(read: Read, index: IndexRecord, numbers: list[int]) -> list[tuple[int, Key]]:
-    """Those of the numbers that name a vertex, each with its key."""
+    """Read the keys of these vertex numbers. A number that names no vertex is left out."""
     found: list[tuple[int, Key]] = []
 
     def fetch(some: Sequence[int]) -> None:
@@ -58,7 +60,7 @@ def read_keys(read: Read, index: IndexRecord, numbers: list[int]) -> list[tuple[
 
 
 def sorted_rows(columns: list[np.ndarray]) -> list[np.ndarray]:
-    """Columns of natural numbers, sorted by the first, then the second, and so on."""
+    """Sort columns of natural numbers together: by the first, then by the second, and so on."""
     widths = [int(column.max(initial=0)).bit_length() for column in columns]
     if sum(widths) > 63:
         order = np.lexsort(columns[::-1])

@@ -1,4 +1,4 @@
-"""The one order of vertex keys, in which answers are sorted and groups are named."""
+"""Sort vertex keys in the one order by which answers are sorted and groups are named."""
 
 from typing import Any
 

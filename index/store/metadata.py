@@ -1,4 +1,4 @@
-"""The (:TrussIndex) node, which names a graph's live build and says what it was built from."""
+"""Read and write the (:TrussIndex) node, which names a graph's live build and says what it was built from."""
 
 import dataclasses
 from collections.abc import Mapping
@@ -21,6 +21,8 @@ FOREVER = 2**31 - 1  # the `until` of a row that no revision has retired
 
 @dataclasses.dataclass(frozen=True)
 class IndexRecord:
+    """The properties of a (:TrussIndex) node."""
+
     graph: str
     build: int
     revision: int  # grows with every build and update; a row is visible from `since` to before `until`
@@ -82,7 +84,7 @@ def find_index(read: Read, name: str) -> IndexRecord | None:
 def describe(
     connection: Connection, name: str, read: Read | None = None
 ) -> tuple[RawGraph, IndexRecord | None]:
-    """The graph and its index, in one statement."""
+    """Read the graph's definition and its index's record, in one statement."""
     rows = (read or connection.read)(_CYPHER["graph_and_index"], graph=name)
     if not rows:
         raise unknown_graph(connection, name)
@@ -91,6 +93,7 @@ def describe(
 
 
 def required(graph: RawGraph, index: IndexRecord | None) -> IndexRecord:
+    """Return the index, or raise NotFoundError if the graph has none."""
     if index is None:
         raise NotFoundError(
             f"The graph {graph.name!r} has no index yet: build it with `condtruss build` or graph.build()."
@@ -110,5 +113,5 @@ def remember_stale(connection: Connection, index: IndexRecord) -> None:
 
 
 def with_builds(journal: Mapping[str, Any], *builds: int) -> list[int]:
-    """The journal's `builds` with these added. Clean-up deletes each one that is not the live build."""
+    """Return the journal's `builds` with these added. Garbage collection deletes all but the live one."""
     return list({*journal.get("builds", []), *builds})

@@ -1,4 +1,4 @@
-"""Each vertex's scores as properties of its node, for Cypher and Bloom."""
+"""Store each vertex's scores as properties of its node, for Cypher and Bloom."""
 
 import dataclasses
 from functools import partial
@@ -26,7 +26,7 @@ _NODES_PER_PAGE = 200_000
 def reserve_scores(
     writer: Writer, graph: RawGraph, prefix: str | None, level: tuple[int, int] | None
 ) -> RawGraph:
-    """From now on the graph's nodes carry scores under this prefix, unless its properties are in use."""
+    """Record that the graph's nodes carry scores under this prefix. Refuse if its properties are in use."""
     prefix = checked_name(graph.scores or "truss_" if prefix is None else prefix, "prefix")
     if graph.scores not in (None, prefix):
         raise InputError(
@@ -67,7 +67,7 @@ def erase_scores(writer: Writer, graph: RawGraph) -> None:
 
 
 def _stored(connection: Connection, graph: RawGraph) -> dict[Any, tuple[Any, ...]]:
-    """The scores on the nodes that have any. A node that has no usable key goes by its id, in a tuple."""
+    """Read the scores of the nodes that have any. A node without a usable key goes by its id, in a tuple."""
     statement, found = graph.fill(_CYPHER["stored"]), {}
 
     def page(first: int, count: int) -> int:

@@ -1,4 +1,4 @@
-"""Creating, finding, retiring and deleting an index's rows.
+"""Create, find, retire and delete an index's rows.
 
 Neo4j has no snapshots: a reader sees each commit as it lands. So a row is never changed in place.
 It carries the revisions `since` and `until`, readers keep to the revision that they started with,
@@ -41,6 +41,7 @@ def to_create(
     build: int,
     since: int,
 ) -> list[Rows]:
+    """Return the steps that create the chosen rows, visible from the revision `since`."""
     shares, packing = _shares_of_blocks(layout, chosen["blocks"]), threading.Lock()
 
     @lru_cache(maxsize=1)
@@ -72,7 +73,7 @@ def to_create(
 
 
 def _shares_of_blocks(layout: "Layout", blocks: Int64s) -> list[Int64s]:
-    """Few enough to hold in memory once packed, but not many shares: each takes a pass over all points."""
+    """Split the blocks into shares that fit in memory once packed. Each costs a pass over all points."""
     points = layout.blocks.columns["arcs"][blocks].cumsum(dtype=np.int64)
     total = int(points.max(initial=0))
     count = min(_MOST_SHARES, 1 + total // _POINTS_PER_SHARE)
@@ -80,7 +81,7 @@ def _shares_of_blocks(layout: "Layout", blocks: Int64s) -> list[Int64s]:
 
 
 def to_retire(layout: "Layout", chosen: Chosen, index: IndexRecord) -> list[Rows]:
-    """Hide the rows from the index's revision on."""
+    """Return the steps that hide the chosen rows from the index's revision on."""
     at = {"build": index.build, "revision": index.revision}
     return [
         _rows("Retiring", [f"find_{table}", "retire"], layout, table, chosen[table], **at) for table in _COSTS
@@ -88,14 +89,14 @@ def to_retire(layout: "Layout", chosen: Chosen, index: IndexRecord) -> list[Rows
 
 
 def to_delete(layout: "Layout", chosen: Chosen, index: IndexRecord) -> list[Rows]:
-    """Delete these retired rows, without searching the build for them."""
+    """Return the steps that delete these retired rows, without searching the build for them."""
     at = {"build": index.build, "revision": index.revision, "limit": FOREVER}
     clauses = {table: [f"find_{table}", "where_retired", f"delete_{table}"] for table in reversed(_COSTS)}
     return [_rows("Deleting old", clauses[table], layout, table, chosen[table], **at) for table in clauses]
 
 
 def read_blocks(read: Read, layout: "Layout", index: IndexRecord, chosen: Int64s) -> list[Any]:
-    """The supernode id, from_kc, width and ends of these blocks, in no order."""
+    """Read the supernode id, from_kc, width and ends of the chosen blocks, in no order."""
     at = {"build": index.build, "revision": index.revision}
     rows = _rows("Reading", ["find_blocks", "open_blocks"], layout, "blocks", chosen, **at)
     found: list[Any] = []
@@ -115,11 +116,14 @@ def undo_unpublished(writer: Writer, index: IndexRecord) -> None:
 
 
 def delete_retired(writer: Writer, index: IndexRecord) -> None:
+    """Search the live build for retired rows, and delete them."""
     for table in reversed(_COSTS):
         _drain_table(writer, index, table, "where_retired", f"delete_{table}")
 
 
 def delete_build(writer: Writer, build: int) -> None:
+    """Delete all rows of a build that is not the live one."""
+
     def numbers(rows: slice) -> dict[str, Any]:
         return {"build": build, "first": rows.start, "last": rows.stop}
 
@@ -153,6 +157,7 @@ def _rows(
     /,
     **constants: int,
 ) -> Rows:
+    """Join the named clauses into a step on some rows of a table, whose columns become its parameters."""
     columns = getattr(layout, table).columns
 
     def parameters(rows: slice) -> dict[str, Any]:

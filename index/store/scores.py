@@ -1,4 +1,4 @@
-"""Each vertex's highest levels and its group, from the summary's outline alone."""
+"""Compute each vertex's highest levels and its group from the summary graph, without reading any arc."""
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ NO_GROUP = -1
 
 
 def vertex_scores(outline: Outline, level: tuple[int, int] | None = None) -> pd.DataFrame:
-    """A row per vertex, by key: vertex, kc_max, kf_max, its default kc and kf and, given a level, its group.
+    """Return a row per vertex: its key, kc_max, kf_max, its default kc and kf and, given a level, its group.
 
     A group is named by its least key, and is missing for a vertex that is in no truss of the level.
     """
@@ -37,7 +37,7 @@ def vertex_scores(outline: Outline, level: tuple[int, int] | None = None) -> pd.
 
 
 def groups_at(outline: Outline, level: tuple[int, int]) -> Int64s:
-    """For each supernode, the first supernode of its group at the level, or NO_GROUP if it is below it."""
+    """Label each supernode with the first one of its group at the level, or NO_GROUP if it is below it."""
     reaches = (outline.kc >= level[0]) & (outline.kf >= level[1])
     valid = reaches[outline.first] & reaches[outline.second]
     one, other = outline.first[valid], outline.second[valid]

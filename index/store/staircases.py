@@ -1,4 +1,4 @@
-"""Skylines as a list on each relationship, so that `r.truss[kc] >= kf` tests an arc in plain Cypher."""
+"""Store each arc's skyline as a list on its relationships, so that Cypher can test `r.truss[kc] >= kf`."""
 
 import dataclasses
 from functools import partial
@@ -25,7 +25,7 @@ _CYPHER = statements_of(__name__)
 
 
 def reserve_property(writer: Writer, graph: RawGraph, name: str | None) -> RawGraph:
-    """From now on the graph's staircases go to this property, unless it holds someone else's values."""
+    """Record that the graph's staircases go to this property. Refuse if it holds someone else's values."""
     if graph.pattern:
         raise InputError(
             f"The arcs of {graph.name!r} are matches of a pattern, so no relationship can hold a staircase: "
@@ -94,13 +94,14 @@ def erase_staircases(writer: Writer, graph: RawGraph) -> None:
 
 
 def lacks_staircases(connection: Connection, graph: RawGraph, index: IndexRecord) -> bool:
-    """True if they were asked for and are not all there, as when a relationship was created anew."""
+    """Whether staircases were asked for and are not all there, as when a relationship was created anew."""
     if not graph.staircases:
         return False
     return not index.has_staircases or _scan(connection, graph, "missing") > 0
 
 
 def _staircases(skylines: Skylines, arcs: Int64s) -> list[list[int]]:
+    """Expand the skylines of these arcs into staircases: the highest kf at each kc."""
     starts, counts = skylines.starts[arcs], skylines.starts[arcs + 1] - skylines.starts[arcs]
     firsts = np.cumsum(counts) - counts
     points = np.repeat(starts - firsts, counts) + np.arange(counts.sum())
@@ -115,7 +116,7 @@ def _staircases(skylines: Skylines, arcs: Int64s) -> list[list[int]]:
 
 
 def _other_labels(connection: Connection, graph: RawGraph) -> list[list[str]]:
-    """The labels of other graphs that keep their staircases in the same place."""
+    """List the labels of other graphs that keep their staircases in the same place."""
     return [
         list(other.labels)
         for other in all_graphs(connection)

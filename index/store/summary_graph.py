@@ -1,4 +1,4 @@
-"""A summary in memory without its arcs: supernodes, superedges, and the vertices that enter them."""
+"""Hold the summary graph in memory without its arcs: supernodes, superedges, and the vertices' entries."""
 
 from itertools import chain
 from typing import Any, NamedTuple, cast
@@ -18,7 +18,7 @@ _VERTICES_PER_STATEMENT = 20_000
 
 
 class Outline(NamedTuple):
-    """A vertex is known by its position in `keys`, and a supernode by its position in `ids`."""
+    """The summary graph as arrays. Vertices go by their position in `keys`, and supernodes in `ids`."""
 
     keys: "pd.Index[Any]"  # sorted
     ids: "pd.Index[int]"
@@ -64,6 +64,6 @@ def outline_of(contents: Contents) -> Outline:
 
 
 def _pairs(lists: list[list[int]], ids: "pd.Index[int]") -> tuple[Int64s, Int64s]:
-    """For every id in the lists, the position of its list and the position of its supernode."""
+    """Return, for every id in the lists, the position of its list and the position of its supernode."""
     owners = np.arange(len(lists)).repeat(np.fromiter(map(len, lists), np.intp))
     return owners, ids.get_indexer(pd.Index(np.fromiter(chain.from_iterable(lists), np.int64)))

@@ -1,4 +1,4 @@
-"""Stored blocks back into arcs. Plain NumPy, so that a query needs no compiler."""
+"""Unpack stored blocks into arcs. This is plain NumPy, so that a query needs no compiler."""
 
 from collections.abc import Mapping, Sequence
 from itertools import compress
@@ -8,9 +8,10 @@ import numpy as np
 
 
 def unpack_blocks(pages: Sequence[Mapping[str, Any]], *columns: str) -> list[Any]:
-    """The arcs' sources and targets by vertex number, then each named column with a value per arc.
+    """Return the arcs' sources and targets by vertex number, then each named column with a value per arc.
 
-    A page holds lists with an entry per block: `ends`, `widths` and the columns, which are levels.
+    A page holds lists with an entry per block: `ends`, `widths` and the columns, which are levels. The arcs
+    come block by block, the narrower blocks first.
     """
     ends, widths, *levels = (
         [entry for page in pages for entry in page[name]] for name in ("ends", "widths", *columns)

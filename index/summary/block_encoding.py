@@ -1,4 +1,4 @@
-"""A supernode's member arcs, packed into blocks of bytes.
+"""Pack each supernode's member arcs into blocks of bytes.
 
 A block holds points of one supernode with one from_kc. A large group is split by a hash of the arc,
 not by position, so that a changed arc alters one block and leaves the others as they are stored.
@@ -21,6 +21,8 @@ _scramble: Any = inlined(hashing.scramble)
 
 
 class Blocks(NamedTuple):
+    """The blocks of an index, without their bytes. `part` numbers those of one supernode and from_kc."""
+
     supernode: Int32s
     from_kc: Int16s
     part: Int32s
@@ -30,7 +32,7 @@ class Blocks(NamedTuple):
 
 
 def group_into_blocks(points: SortedPoints, summary: Summary) -> tuple[Blocks, UInt32s]:
-    """The blocks, and each point's block. Takes over the summary's supernode_of_point."""
+    """Return the blocks, and each point's block. Overwrites the summary's supernode_of_point."""
     # Group first_group[supernode] + from_kc, since from_kc runs from 0 to the supernode's kc.
     first_group = np.concatenate([[0], np.cumsum(summary.supernodes.kc.astype(np.int64) + 1)])
     sizes = np.zeros(first_group[-1], np.int64)
@@ -60,17 +62,17 @@ def group_into_blocks(points: SortedPoints, summary: Summary) -> tuple[Blocks, U
 
 
 def part_counts(sizes: Int64s) -> Int64s:
-    """Into how many blocks a group of each size is split: a power of two."""
+    """Return into how many blocks a group of each size is split: a power of two."""
     return 2 ** np.ceil(np.log2(np.ceil(np.maximum(sizes, 1) / BLOCK_ARCS))).astype(np.int64)
 
 
 def widths_for(highest: Int32s) -> Int32s:
-    """The bytes that each of these vertex numbers needs."""
+    """Return the bytes that each of these vertex numbers needs."""
     return 1 + np.searchsorted([2**8, 2**16, 2**24], highest, side="right").astype(np.int32)
 
 
 def pack_blocks(points: SortedPoints, block_of_point: UInt32s, blocks: Blocks, chosen: Int64s) -> list[bytes]:
-    """Each chosen block as source, target, source, target, ..., big-endian in the block's width."""
+    """Pack each chosen block as source, target, source, target, ..., big-endian in the block's width."""
     lengths = 2 * blocks.arcs[chosen].astype(np.int64) * blocks.width[chosen]
     ends = np.cumsum(lengths)
     cursor = np.full(len(blocks.arcs), -1, np.int64)

@@ -1,4 +1,4 @@
-"""The 64-bit mixing behind fingerprints and the identities of stored rows. Part of the stored format."""
+"""Hash rows to 64 bits, for fingerprints and the identities of stored rows. Part of the stored format."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -7,7 +7,7 @@ Hashes = NDArray[np.uint64]
 
 
 def scramble(word: Hashes) -> Hashes:
-    """SplitMix64's step, which is a bijection. Works on arrays, and on single words inside a kernel."""
+    """Mix 64-bit words by SplitMix64's step, a bijection. Works on arrays, and on one word in a kernel."""
     word = word + np.uint64(0x9E3779B97F4A7C15)
     word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -15,7 +15,7 @@ def scramble(word: Hashes) -> Hashes:
 
 
 def hash_rows(first: ArrayLike, *others: ArrayLike) -> Hashes:
-    """One hash per row of the columns, sensitive to their order.
+    """Hash each row of the columns, whose order matters.
 
     No column may be a hash of values like the first one's: (a, hash of b) would equal (b, hash of a).
     """
@@ -26,5 +26,5 @@ def hash_rows(first: ArrayLike, *others: ArrayLike) -> Hashes:
 
 
 def as_property(total: int) -> int:
-    """A sum of hashes, wrapped into the signed 64 bits that Neo4j stores."""
+    """Wrap a sum of hashes into the signed 64 bits that Neo4j stores."""
     return (total + 2**63) % 2**64 - 2**63

@@ -1,4 +1,4 @@
-"""Skyline points in the order in which the summary visits them: by kc, then kf, both descending."""
+"""Sort skyline points into the order in which the summary visits them: by kc, then kf, both descending."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,9 @@ _ROW = np.dtype([("source", np.uint32), ("target", np.uint32), ("from_kc", np.ui
 
 
 class SortedPoints(NamedTuple):
-    """Level (kc, kf) has the rank (kc_max - kc) * (kf_max + 1) + kf_max - kf, and starts at starts[rank].
+    """All skyline points, level by level.
+
+    Level (kc, kf) has the rank (kc_max - kc) * (kf_max + 1) + kf_max - kf, and starts at starts[rank].
 
     `from_kc` is one more than the kc of the arc's previous point, or 0. So for any kc, at most one
     of an arc's points has from_kc <= kc <= its own kc.

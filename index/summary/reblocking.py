@@ -1,4 +1,4 @@
-"""A few arcs into and out of stored blocks, which end up as `packing` would make them."""
+"""Move a few arcs into and out of stored blocks, which end up as `block_encoding` would make them."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
@@ -21,7 +21,7 @@ ReadBlocks: TypeAlias = Callable[[Int64s], Iterable[tuple[int, int, int, bytes]]
 def reblock(
     blocks: StoredRows, moves: Moves, read_blocks: ReadBlocks
 ) -> tuple[StoredRows, Callable[[Int64s], list[bytes]]] | None:
-    """All blocks after the moves, and the packer of the new ones. None if a supernode is left empty."""
+    """Return all blocks after the moves, and a packer of the new ones. None if a supernode is left empty."""
     owners, from_kcs, parts, sizes, _ = blocks.columns.values()
     opened, masks, growth = [np.empty(0, np.int64)], {}, Counter[int]()
     for (owner, from_kc), (gone, come) in moves.items():

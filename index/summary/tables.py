@@ -1,7 +1,7 @@
-"""The rows of an index as they are stored, each with an identity that follows from its content alone.
+"""Derive the rows that store an index, each with an identity that follows from its content alone.
 
-Two layouts on one numbering of the vertices can so be compared row by row, and an update writes
-only the rows that differ.
+Two layouts on one numbering of the vertices can so be compared row by row, and only the rows that differ
+need to be written.
 """
 
 from collections.abc import Callable
@@ -47,7 +47,7 @@ class Layout(NamedTuple):
         return {name: np.arange(len(table.identity)) for name, table in self._asdict().items()}
 
     def unshared_rows(self, other: "Layout") -> tuple[dict[str, Int64s], dict[str, Int64s]]:
-        """The rows that only this layout has, and those that only the other has."""
+        """Find the rows that only this layout has, and those that only the other has."""
         only_here, only_there = {}, {}
         for name, here, there in zip(self._fields, self, other, strict=True):
             if here is there:
@@ -75,7 +75,7 @@ class Entries(NamedTuple):
     ids: Int64s
 
     def of(self, numbers: Int32s | Int64s) -> list[list[int]]:
-        """For each of these vertices, the ids of its supernodes."""
+        """List the ids of each of these vertices' supernodes."""
         wanted = numbers.astype(np.int32)
         bounds = (self.vertices.searchsorted(wanted, side).tolist() for side in ("left", "right"))
         return [self.ids[first:last].tolist() for first, last in zip(*bounds, strict=True)]

@@ -11,7 +11,7 @@ from condtruss.database.raw.catalog import RawGraph, find_graph
 from condtruss.database.raw.edge_updates import check_columns
 from condtruss.database.raw.lookup import keys_as_stored, raw_counts
 from condtruss.database.raw.properties import property_maps
-from condtruss.database.raw.rollback import settle_load
+from condtruss.database.raw.rollback import finish_or_undo_load
 from condtruss.database.raw.staging_labels import Labels
 from condtruss.database.schema import unique_properties
 from condtruss.database.writer import Writer
@@ -53,7 +53,7 @@ def load(
         lines = _append(writer, graph, edge_list, keep_repeats)
     else:
         lines = _replace(writer, graph, edge_list)
-    settle_load(writer)
+    finish_or_undo_load(writer)
     return lines
 
 

@@ -10,7 +10,7 @@ from condtruss.database import batches
 from condtruss.index.decomposition.decompose import decompose
 from condtruss.index.incremental.repair import repair
 from condtruss.index.lifecycle import planner  # noqa: F401 - so that no fork has to import it
-from condtruss.index.summary.connectivity import Joints, bridges, incident, roots_at
+from condtruss.index.summary.connectivity import LevelEdges, bridges, incident, roots_at
 from condtruss.index.summary.tables import lay_out
 from tests.databases import connect
 from tests.graphs import as_arcs, clique
@@ -37,7 +37,7 @@ def _load_kernels():
     layout, payloads = lay_out(arcs, skylines)
     payloads.block_ends(layout.every_row()["blocks"])
     repair(arcs, skylines, added=as_arcs({(0, 1)}, 5), removed=as_arcs({(2, 3)}, 5))
-    joints = Joints(*[arcs.sources] * 4)
+    joints = LevelEdges(*[arcs.sources] * 4)
     bridges(joints, joints), roots_at(joints, 5, 0, 0), incident(*arcs[1:], np.ones(5, np.bool_))
 
 

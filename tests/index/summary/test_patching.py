@@ -45,7 +45,7 @@ def table(rows):
     return sorted(zip(rows.identity.tolist(), *(c.tolist() for c in rows.columns.values()), strict=True))
 
 
-def islands(layout, kc, kf):
+def components(layout, kc, kf):
     ids, kcs, kfs = (column.tolist() for column in layout.supernodes.columns.values())
     summary = nx.Graph(zip(*(end.tolist() for end in layout.superedges.columns.values()), strict=True))
     summary.add_nodes_from(ids)
@@ -62,7 +62,7 @@ def assert_equivalent(before, layout, payloads, fresh):
     assert len(layout.superedges.identity) == len(fresh.layout.superedges.identity)
     levels = layout.supernodes.columns
     for kc, kf in np.ndindex(levels["kc"].max() + 1, levels["kf"].max() + 1):
-        assert islands(layout, kc, kf) == islands(fresh.layout, kc, kf)
+        assert components(layout, kc, kf) == components(fresh.layout, kc, kf)
 
 
 @pytest.mark.parametrize("seed", range(6))
