@@ -1,7 +1,8 @@
 """Community search on large directed graphs, inside Neo4j.
 
 `connect` opens a `Database`, whose `load` and `attach` give a `Graph`, whose queries give an `Answer`.
-`read_edges` and `skylines` need no database.
+`build` gives a `MemoryGraph`, which answers the same queries with no database.
+`read_edges` and `skylines` need none either.
 """
 
 import importlib
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from condtruss.index.decomposition.frames import skylines
     from condtruss.index.lifecycle.report import Report
     from condtruss.loader.reading import read_edges
+    from condtruss.memory_graph import MemoryGraph, build
     from condtruss.status import Status
 
     __version__: str
@@ -27,12 +29,14 @@ __all__ = [
     "Database",
     "Graph",
     "InputError",
+    "MemoryGraph",
     "NotFoundError",
     "Report",
     "ServerError",
     "StaleIndexWarning",
     "Status",
     "__version__",
+    "build",
     "connect",
     "read_edges",
     "skylines",
@@ -43,9 +47,11 @@ _HOMES = {
     "Answer": "condtruss.answer",
     "Database": "condtruss.graphs",
     "Graph": "condtruss.graph",
+    "MemoryGraph": "condtruss.memory_graph",
     "Report": "condtruss.index.lifecycle.report",
     "StaleIndexWarning": "condtruss.graph",
     "Status": "condtruss.status",
+    "build": "condtruss.memory_graph",
     "connect": "condtruss.graphs",
     "read_edges": "condtruss.loader.reading",
     "skylines": "condtruss.index.decomposition.frames",

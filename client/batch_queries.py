@@ -35,6 +35,7 @@ def answer_many(queries: Queries, kc: int | None, kf: int | None, ask: Callable[
 
 
 def _rows(queries: Queries, kc: int | None, kf: int | None) -> list[tuple[Any, Any, Any]]:
+    """List the vertices, kc and kf of each query."""
     if isinstance(queries, str | bytes) or not isinstance(queries, Iterable):
         raise InputError(
             "Give the queries as a list, each a vertex or a list of vertices, or as a DataFrame."
@@ -44,16 +45,9 @@ def _rows(queries: Queries, kc: int | None, kf: int | None) -> list[tuple[Any, A
     if "query" not in queries.columns:
         raise InputError("A DataFrame of queries needs the column 'query', and may have 'kc' and 'kf'.")
     levels = [
-        [_level(value, default) for value in queries[name].tolist()]
+        [default if pd.isna(value) is True else value for value in queries[name].tolist()]
         if name in queries
         else [default] * len(queries)
         for name, default in (("kc", kc), ("kf", kf))
     ]
     return list(zip(queries["query"].tolist(), *levels, strict=True))
-
-
-def _level(value: Any, default: int | None) -> Any:
-    if pd.isna(value) is True:
-        return default
-    # One missing level turns a whole column into floats.
-    return int(value) if isinstance(value, float) and value.is_integer() else value

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 from condtruss.database.connection import Connection
+from condtruss.database.raw.catalog import RawGraph
 from condtruss.database.raw.lookup import raw_counts
 from condtruss.index.lifecycle.report import index_counts
-from condtruss.index.store.metadata import describe, is_stale, remember_stale
+from condtruss.index.store.metadata import IndexRecord, describe, is_stale, remember_stale
 
 _PATTERN_CAVEAT = (
     "Counts cannot see a changed property or a moving time window. "
@@ -63,6 +64,7 @@ class Status:
 
 
 def status_of(connection: Connection, name: str, *, verify: bool) -> Status:
+    """Read the status of a graph in Neo4j. With `verify`, compare all its arcs with the index's."""
     graph, index = describe(connection, name)
     nodes, relationships, *_ = raw_counts(connection.read, graph)
     stale = index is None or is_stale(connection.read, graph, index)
@@ -76,6 +78,12 @@ def status_of(connection: Connection, name: str, *, verify: bool) -> Status:
         if stale and (not matches or index.has_staircases):  # else a writer may still be at the staircases
             remember_stale(connection, index)
         stale |= bool(graph.scores) and not index.has_scores
+    return make_status(graph, index, nodes, relationships, stale=stale, verified=verify)
+
+
+def make_status(
+    graph: RawGraph, index: IndexRecord | None, nodes: int, relationships: int, *, stale: bool, verified: bool
+) -> Status:
     return Status(
         graph.name,
         graph.label,
@@ -87,11 +95,11 @@ def status_of(connection: Connection, name: str, *, verify: bool) -> Status:
         graph.staircases,
         built=index is not None,
         stale=stale,
-        verified=verify,
+        verified=verified,
         pattern=graph.pattern.text if graph.pattern else None,
         undirected=graph.undirected,
         missing_keys="skip" if graph.skips_keyless else "error",
         scores=graph.scores,
-        caveat=_PATTERN_CAVEAT if graph.pattern and not verify and not stale else None,
+        caveat=_PATTERN_CAVEAT if graph.pattern and not verified and not stale else None,
         **({"revision": index.revision, **index_counts(index)} if index else {}),
     )

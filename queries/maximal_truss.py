@@ -1,17 +1,20 @@
-"""The maximal truss of a query, by either index."""
+"""The maximal truss of a query, from the summary or from the staircases."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from condtruss.database.raw.lookup import Key
+from condtruss.index.store.metadata import IndexRecord
 from condtruss.queries.arguments import Level, Match, Via
 from condtruss.queries.levels import Query
 from condtruss.queries.snapshot import Snapshot
 from condtruss.queries.subgraph import Subgraph
 from condtruss.queries.truss_cache import fetch_truss, search_truss, shared_truss
-from condtruss.runtime.errors import NotFoundError
 
 
 class Found(NamedTuple):
+    """An answer, with the question that was asked and the index that gave it."""
+
     keys: list[Key]
     level: Level
     match: Match
@@ -19,26 +22,29 @@ class Found(NamedTuple):
     query_distance: int | None
     reason: str | None
     stale: bool
-    revision: int
+    undirected: bool
+    index_record: IndexRecord
 
     @classmethod
     def of(cls, query: Query, level: Level, subgraph: Subgraph, query_distance: int | None = None) -> "Found":
         reason = None if len(subgraph.keys) else query.why_empty(level)
-        stale, revision = query.snapshot.stale, query.snapshot.index.revision
-        return cls(query.keys, level, query.match, subgraph, query_distance, reason, stale, revision)
+        return cls(query.keys, level, query.match, subgraph, query_distance, reason, *_origin(query.snapshot))
+
+    def is_outdated_by(self, index: IndexRecord | None) -> bool:
+        """Tell whether a later index under the same name is missing, or holds other arcs than ours did."""
+        return index is None or index.fingerprint != self.index_record.fingerprint
 
 
 def find_truss(
     snapshot: Snapshot, vertices: list[Key], level: Level | None, match: Match, via: Via, *, share: bool
 ) -> Found:
-    """Find the maximal truss. With `share` it is kept in memory, for later queries with the same answer."""
-    via = usable(snapshot, via)
+    """Find the maximal truss. With `share` it is cached, for later queries with the same answer."""
     truss = None
     if level and match == "all" and not share:
         # An answer proves that the vertices are spelled as stored, which saves looking them up.
         truss = search_truss(snapshot, vertices, level, match, via)
         if len(truss.keys):
-            return Found(vertices, level, match, truss, None, None, snapshot.stale, snapshot.index.revision)
+            return Found(vertices, level, match, truss, None, None, *_origin(snapshot))
     query = Query(snapshot, vertices, match)
     level = level or query.default_level()
     if truss is None or query.keys != vertices:
@@ -46,11 +52,20 @@ def find_truss(
     return Found.of(query, level, truss)
 
 
-def usable(snapshot: Snapshot, via: Via) -> Via:
-    """The index to search: the one asked for, or the summary while the staircases are out of date."""
-    if via == "skyline" and not snapshot.graph.staircases:
-        raise NotFoundError(
-            f"The graph {snapshot.graph.name!r} has no staircases to search: "
-            "write them with graph.write_skylines() or `condtruss build --write-skylines`."
-        )
-    return via if snapshot.index.has_staircases and not snapshot.stale else "summary"
+def find_checked(snapshot: Snapshot, via: Via, find: Callable[[Via], Found]) -> Found:
+    """Call `find`, and check against the summary what it finds by the staircases.
+
+    Staircases are properties of the user's relationships, so they come and go with those, behind the index.
+    """
+    if via == "summary":
+        return find(via)
+    snapshot.staircase_search()  # refuses a graph without staircases
+    indexed = find("summary")
+    are_current = snapshot.index.has_staircases and not snapshot.stale
+    if are_current and not find("skyline").subgraph.equals(indexed.subgraph):
+        snapshot.report_mismatch()
+    return indexed._replace(stale=snapshot.stale)
+
+
+def _origin(snapshot: Snapshot) -> tuple[bool, bool, IndexRecord]:
+    return snapshot.stale, snapshot.undirected, snapshot.index

@@ -27,7 +27,7 @@ def save_answer(
     _check_name(name)
     if link not in (True, False):
         raise InputError(f"link must be true or false, not {link!r:.60}.")
-    graph, _ = describe(connection, graph_name)
+    graph, index = describe(connection, graph_name)
     ensure_schema(connection)
     keys = found.subgraph.keys.tolist()
     linked = keys if link else []
@@ -39,8 +39,8 @@ def save_answer(
         "arcs": len(found.subgraph.arcs.sources),
         "query_distance": found.query_distance,
         "reason": found.reason,
-        "revision": found.revision,
-        "stale": found.stale,
+        "revision": found.index_record.revision,
+        "stale": found.stale or found.is_outdated_by(index),
         "members": None if link else _of_one_type(keys),
         "query": None if link else _of_one_type(found.keys),
     }

@@ -1,5 +1,6 @@
 """A set of arcs in one canonical order, however it was found."""
 
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from itertools import chain, compress, repeat
 from typing import Any, NamedTuple
@@ -21,21 +22,38 @@ class Subgraph(NamedTuple):
     arcs: Arcs
 
     def numbers(self, keys: list[Key]) -> Int32s:
-        """Each key's vertex number, or -1 for a key that is not here."""
-        return np.array([self.keys.get_loc(key) if key in self.keys else -1 for key in keys], np.int32)
+        """Return each key's vertex number, or -1 for a key that is not here."""
+        return positions_in(self.keys, keys)
 
-    def part(self, positions: Int32s) -> "Subgraph":
-        """The arcs at these ascending positions, at a cost that follows their number."""
+    def subset(self, positions: Int32s) -> "Subgraph":
+        """Return the arcs at these ascending positions, at a cost that follows their number."""
         ends = np.concatenate([self.arcs.sources[positions], self.arcs.targets[positions]])
         numbers, kept = pd.factorize(ends, sort=True)
         sources, targets = numbers.astype(np.int32).reshape(2, -1)
         return Subgraph(self.keys.take(kept), Arcs(len(kept), sources, targets))
+
+    def equals(self, other: "Subgraph") -> bool:
+        return self.keys.equals(other.keys) and all(map(np.array_equal, self.arcs, other.arcs))
 
     def edges(self) -> pd.DataFrame:
         keys = self.keys.array
         return pd.DataFrame(
             {"source": keys.take(self.arcs.sources), "target": keys.take(self.arcs.targets)}, copy=False
         )
+
+
+def positions_in(sorted_keys: "pd.Index[Any]", keys: list[Key]) -> Int32s:
+    """Find each key among keys that `sort_keys` has sorted, or give -1.
+
+    It bisects, because an Index builds its hash table on first use, which is not safe between threads.
+    """
+    values = sorted_keys.array
+
+    def position(key: Key) -> int:
+        at = bisect_left(values, (isinstance(key, str), key), key=lambda v: (isinstance(v, str), v))
+        return at if at < len(values) and values[at] == key else -1
+
+    return np.array([position(key) for key in keys], np.int32)
 
 
 def in_key_order(
@@ -56,7 +74,7 @@ def in_key_order(
 
 
 def from_pages(pages: Sequence[Mapping[str, Any]]) -> Subgraph:
-    """The arcs among some vertices. A page has their `keys`, and for each its `targets`."""
+    """Collect the arcs among some vertices. A page has their `keys`, and for each its `targets`."""
     keys = [key for page in pages for key in page["keys"]]
     neighbours = [targets for page in pages for targets in page["targets"]]
     sources = np.arange(len(keys)).repeat(np.fromiter(map(len, neighbours), np.intp))

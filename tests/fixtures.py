@@ -3,12 +3,15 @@
 import os
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import pytest
 
+import condtruss
 from condtruss.database import batches
 from tests.databases import Things, connect, environment, rows, wipe
+from tests.graphs import as_frame
 
 
 @pytest.fixture(scope="session")
@@ -63,13 +66,46 @@ def things(db):
     return Things(db)
 
 
+def built_in_memory(pairs):
+    """Reading would turn keys of both types into text, so the text ones come by an update, as they can."""
+    integers = {pair for pair in pairs if not any(isinstance(key, str) for key in pair)}
+    graph = condtruss.build(as_frame(integers or pairs), "things")
+    if integers and (others := set(pairs) - integers):
+        graph.update(add=sorted(others, key=repr))
+    return graph
+
+
+@pytest.fixture(
+    params=[
+        "memory",
+        pytest.param("neo4j", marks=[pytest.mark.database, pytest.mark.xdist_group("database")]),
+    ]
+)
+def built(request):
+    """Indexes some pairs, in memory for one run of the test and in Neo4j for another."""
+    build = built_in_memory if request.param == "memory" else request.getfixturevalue("things").built
+
+    def quietly(pairs):
+        with warnings.catch_warnings():  # small graphs are often without cycles, and look misread
+            warnings.simplefilter("ignore", UserWarning)
+            return build(pairs)
+
+    return quietly
+
+
 @pytest.fixture
-def command(db, server, capsys, monkeypatch):
+def command(db, server, offline_command, monkeypatch):
+    """As `offline_command`, connected to the shared server."""
+    for name, value in environment(server).items():
+        monkeypatch.setenv(name, value)
+    return offline_command
+
+
+@pytest.fixture
+def offline_command(capsys, monkeypatch):
     """Runs the command line in this process, and gives its exit code, output and notes."""
     from condtruss.cli.main import run
 
-    for name, value in environment(server).items():
-        monkeypatch.setenv(name, value)
     monkeypatch.setattr("signal.signal", lambda *_: None)
 
     def call(*words):

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from condtruss.index.arcs import Arcs
 from condtruss.queries.arguments import Level
 from condtruss.queries.levels import Query, undominated
 from condtruss.queries.maximal_truss import Found
@@ -41,7 +40,7 @@ def around_truss(snapshot: Snapshot, found: Found) -> Surroundings:
 
 
 def around_community(snapshot: Snapshot, found: Found) -> Surroundings:
-    from condtruss.pictures.level_sweep import LevelSweep, every_level  # brings in Numba
+    from condtruss.queries.level_sweep import LevelSweep, every_level  # brings in Numba
 
     query = Query(snapshot, found.keys)
     sweep, levels = LevelSweep(query), every_level(query)
@@ -85,18 +84,9 @@ def _affordable(arcs_at: Mapping[Level, int], own: Level) -> list[Level]:
 
 def _coloured(community: Subgraph, level: Level) -> pd.DataFrame:
     """The arcs, each with the highest kf that it reaches inside the community at the level's kc."""
-    from condtruss.queries.search.adjacency import adjacency_of  # these bring in Numba
-    from condtruss.queries.search.peeling import ALONG, largest_truss
+    from condtruss.queries.search import peeling  # brings in Numba
 
-    count, sources, targets = community.arcs
-    heights, left, kf = np.empty(len(sources), np.int64), np.arange(len(sources)), level.kf
-    while len(left):
-        heights[left] = kf
-        kf += 1
-        adjacency = adjacency_of(Arcs(count, sources[left], targets[left]))
-        staying = (largest_truss(adjacency, level.kc, kf).ways & ALONG).astype(np.bool_)
-        left = left[np.sort(adjacency.positions[staying])]
-    return community.edges().assign(trussness=heights)
+    return community.edges().assign(trussness=peeling.trussness(community.arcs, *level))
 
 
 def _coloured_like(found: Found, indexed: pd.DataFrame) -> pd.DataFrame:

@@ -48,7 +48,7 @@ def groupings(graph: WeightedGraph, runs: int) -> Iterator[Int32s]:
     """
     adjacency, count = graph.adjacency, len(graph.adjacency.ranks)
     edge_numbers = np.maximum(adjacency.positions[0::2], adjacency.positions[1::2])
-    weights = graph.edges.weights[edge_numbers][adjacency.darts >> 1]
+    weights = graph.edges.weights[edge_numbers][adjacency.half_edges >> 1]
     strengths = np.empty(count)
     strengths[adjacency.ranks] = strengths_of(graph.edges, count)
     steps = int(np.log2(max(count / _FIRST_SIZE, 2) / _LAST_RESOLUTION))

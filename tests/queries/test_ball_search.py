@@ -5,17 +5,18 @@ import random
 import pytest
 
 from condtruss import StaleIndexWarning
+from condtruss.index.store.cache import Cache
 from condtruss.queries import ball_search, via_summary
 from tests import models, naive
+from tests.databases import rows
 from tests.graphs import clique, clustered, pairs_of
 
 
 @pytest.fixture
 def trusses_fetched(monkeypatch):
     """Balls cost nothing, as in a far larger graph."""
-    for cost in ("_STATEMENT_COST", "_RELATIONSHIP_COST"):
-        monkeypatch.setattr(ball_search, cost, 0)
-    monkeypatch.setattr(ball_search, "_NEIGHBOUR_COST", 0.001)
+    monkeypatch.setattr(ball_search, "_STATEMENT_COST", 0)
+    monkeypatch.setattr(ball_search, "_RELATIONSHIP_COST", 0.001)
     fetch, fetched = via_summary.maximal_truss, []
     monkeypatch.setattr(via_summary, "maximal_truss", lambda *asked: fetched.append(asked) or fetch(*asked))
     return fetched
@@ -54,6 +55,73 @@ def test_a_stale_index_still_gives_its_own_answer(things, trusses_fetched):
     things.unlink([("a", "b")])
     with pytest.warns(StaleIndexWarning):
         assert pairs_of(graph.community("a").edges) == clique("abcd")
+
+
+TWO_RINGS = {(0, 1), (1, 2), (2, 0), (0, 3), (3, 4), (4, 0), (0, 5), (5, 1), (8, 9)}
+SWAPS = {
+    "at the centre": ((4, 0), (1, 0)),
+    "among its neighbours": ((3, 4), (4, 3)),
+    "an arc into the centre that the index lacks": ((8, 9), (9, 0)),
+    "an arc to a vertex that the index lacks": ((1, 2), (1, 7)),
+}
+
+
+def swapped_behind_the_index(things, gone, new, *, staircases=False):
+    """The counts of nodes and relationships stay as they were."""
+    graph = things.built(TWO_RINGS | {(7, 7)})
+    if staircases:
+        graph.write_skylines()
+    things.unlink([gone])
+    things.link([new])
+    assert not graph.status().stale
+    return graph
+
+
+@pytest.mark.parametrize("swap", SWAPS)
+def test_a_change_that_keeps_the_counts_gives_the_indexs_answer_and_says_stale(things, trusses_fetched, swap):
+    gone, new = SWAPS[swap]
+    graph = swapped_behind_the_index(things, gone, new)
+    for asker in (graph, graph, type(graph)(graph._connection, Cache(), "things")):
+        with pytest.warns(StaleIndexWarning):
+            found = asker.community(0, kc=1)
+        assert (pairs_of(found.edges), found.stale) == (naive.community(TWO_RINGS, [0], 1, 0)[0], True)
+    assert graph.status().stale
+    graph.refresh()
+    found = graph.community(0, kc=1)
+    assert (pairs_of(found.edges), found.stale) == (
+        naive.community(TWO_RINGS - {gone} | {new}, [0], 1, 0)[0],
+        False,
+    )
+
+
+def test_a_user_who_cannot_mark_the_graph_is_told_each_time(things, trusses_fetched, monkeypatch):
+    monkeypatch.setattr("condtruss.queries.neo4j_store.remember_stale", lambda *_: None)
+    graph = swapped_behind_the_index(things, (4, 0), (1, 0))
+    for ask in (graph.community, graph.community, graph.truss):
+        with pytest.warns(StaleIndexWarning):
+            assert ask(0, kc=1).vertices == [0, 1, 2, 3, 4]
+
+
+@pytest.mark.parametrize("question", ["truss", "community"])
+def test_the_staircases_are_checked_against_the_summary(things, question):
+    graph = swapped_behind_the_index(things, (4, 0), (1, 0), staircases=True)
+    with pytest.warns(StaleIndexWarning):
+        found = getattr(graph, question)(0, kc=1, via="skyline")
+    assert (pairs_of(found.edges), found.stale) == (naive.largest_truss(TWO_RINGS, 1, 0), True)
+
+
+def test_conductance_from_changed_neighbours_says_stale(things):
+    graph = swapped_behind_the_index(things, (8, 9), (3, 9))
+    with pytest.warns(StaleIndexWarning):
+        graph.levels(0, communities=True)
+
+
+def test_an_index_without_checksums_is_searched_by_its_own_arcs(db, things, trusses_fetched):
+    graph = swapped_behind_the_index(things, (4, 0), (1, 0))
+    rows(db, "MATCH (v:TrussVertex) REMOVE v.out_checksum, v.in_checksum")
+    rows(db, "MATCH (index:TrussIndex) REMOVE index.layout_with_checksums")
+    assert graph.community(0, kc=1).vertices == [0, 1, 2, 3, 4]
+    assert trusses_fetched
 
 
 def test_many_queries_come_to_share_the_whole_truss(things, trusses_fetched, monkeypatch):

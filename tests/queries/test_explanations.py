@@ -37,9 +37,9 @@ def assert_explanations(graph, arcs, rng):
 
 
 @pytest.mark.slow
-def test_every_vertex_before_and_after_an_update(things):
+def test_every_vertex_before_and_after_an_update(built):
     rng, arcs = random.Random(1), clustered(3, vertices=20, groups=5) | clique(range(50, 54)) | {(60, 61)}
-    graph = things.built(arcs)
+    graph = built(arcs)
     causes = assert_explanations(graph, arcs, rng)
     gone, new = set(rng.sample(sorted(arcs), 6)), {(50, 3), (3, 60)}
     graph.update(add=sorted(new), remove=sorted(gone))
@@ -47,8 +47,8 @@ def test_every_vertex_before_and_after_an_update(things):
     assert causes >= {None, "too far", "in another group", "below the level"}
 
 
-def test_the_reasons_in_words(things):
-    graph = things.built(clique([1, 2, 3]) | clique([3, 4, 5]) | clique([6, 7, "<b>"]) | {(5, 6), (8, 8)})
+def test_the_reasons_in_words(built):
+    graph = built(clique([1, 2, 3]) | clique([3, 4, 5]) | clique([6, 7, "<b>"]) | {(5, 6), (8, 8)})
     found, highest = graph.community(1), "The highest level at which it shares a truss with the query is"
     assert repr(found.explain("4")) == (
         "4 is left out: it is in the query's group, but in no (1, 1)-truss within 1 hop of the query. "
@@ -65,7 +65,7 @@ def test_the_reasons_in_words(things):
     with pytest.raises(InputError, match="integer or text"):
         found.explain([1, 2])
 
-    graph.build()
+    graph.update(add=[(7, 8)])
     assert len(found.explain("2")) == 4
     with pytest.raises(NotFoundError, match="changed since this answer"):
         found.explain(4)

@@ -33,39 +33,63 @@ def tuples(frame):
     return [tuple(row) for row in frame.astype(object).where(frame.notna(), None).to_numpy().tolist()]
 
 
-def assert_groups_and_scores(db, graph, arcs):
+def assert_groups_and_scores(graph, arcs):
     scores = sorted(naive.scores(arcs).items(), key=lambda item: naive.key_order(item[0]))
     scores = [(vertex, *figures) for vertex, figures in scores]
     assert tuples(graph.scores()) == scores
-    assert sorted(rows(db, graph.cypher("scores")), key=lambda row: naive.key_order(row[0])) == scores
     tightest = listed(naive.tightest_groups(arcs))
-    assert tuples(graph.groups()) == rows(db, graph.cypher("groups")) == tightest
+    assert tuples(graph.groups()) == tightest
     few, options = [group for group in tightest if group[3] >= 5][:2], {"min_size": 5, "limit": 2}
-    assert tuples(graph.groups(**options)) == rows(db, graph.cypher("groups", **options)) == few
+    assert tuples(graph.groups(**options)) == few
     for level in LEVELS:
         wanted = listed([(least, *level, part) for least, part in naive.groups(arcs, *level).items()])
-        assert tuples(graph.groups(*level)) == rows(db, graph.cypher("groups", None, *level)) == wanted
+        assert tuples(graph.groups(*level)) == wanted
         names = {member: group[0] for group in wanted for member in group[-1]}
         assert tuples(graph.scores(*level)) == [(*row, names.get(row[0])) for row in scores]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1])
-def test_groups_and_scores_before_and_after_an_update(db, things, monkeypatch, seed):
+def test_groups_and_scores_before_and_after_an_update(built, monkeypatch, seed):
     monkeypatch.setattr("condtruss.index.store.summary_graph._VERTICES_PER_STATEMENT", 16)
     arcs = scattered(seed)
-    graph = things.built(arcs)
-    assert_groups_and_scores(db, graph, arcs)
+    graph = built(arcs)
+    assert_groups_and_scores(graph, arcs)
     gone, new = {arc for arc in arcs if 1 in arc}, clique([2, -3, "v4", "new"]) - arcs
-    things.unlink(gone)
-    things.link(new)
-    graph.refresh()
-    assert_groups_and_scores(db, graph, arcs - gone | new)
+    graph.update(add=sorted(new, key=repr), remove=sorted(gone, key=repr))
+    assert_groups_and_scores(graph, arcs - gone | new)
 
 
-def test_large_keys_stay_whole_and_bad_options_are_refused(things):
+@pytest.mark.slow
+def test_the_cypher_library_lists_the_same_before_and_after_an_update(db, things):
+    graph = things.built(scattered(0))
+    for _ in range(2):
+        scores = rows(db, graph.cypher("scores"))
+        assert sorted(scores, key=lambda row: naive.key_order(row[0])) == tuples(graph.scores())
+        for options in ({}, {"min_size": 5, "limit": 2}, *({"kc": kc, "kf": kf} for kc, kf in LEVELS)):
+            assert rows(db, graph.cypher("groups", **options)) == tuples(graph.groups(**options))
+        graph.update(add=sorted(clique([2, -3, "v4", "new"]), key=repr), remove=[(0, "v0")])
+
+
+def test_a_giant_group_is_pointed_out_with_the_level_at_which_it_falls_apart(built):
+    # The triangle breaks off first, which is not yet falling apart.
+    graph = built(
+        clique(range(6)) | clique(range(10, 15)) | clique([5, 7, 10]) | clique([20, 21, 22]) | {(0, 20)}
+    )
+    assert graph.groups(0, 0).attrs["note"] == (
+        "One group holds most of the vertices (15 of 15). "
+        "The lowest level at which it falls apart is (0, 2): into 2 groups, the largest of 6 vertices."
+    )
+    assert graph.groups(0, 2)["vertices"].tolist() == [6, 5]
+    assert "(12 of 15)" in graph.groups(1, limit=1).attrs["note"]
+    assert graph.groups(0, 2).attrs == graph.groups(9).attrs == graph.groups().attrs == {}
+    graph.update(remove=sorted(clique(range(10, 15)) | clique([20, 21, 22])))
+    assert "never falls apart" in graph.groups(0).attrs["note"]
+
+
+def test_large_keys_stay_whole_and_bad_options_are_refused(built):
     least = 2**62 + 1
-    graph = things.built(clique(range(least, least + 3)) | {(5, least)})
+    graph = built(clique(range(least, least + 3)) | {(5, least)})
     assert graph.scores(kf=1)["group"].tolist() == [pd.NA, least, least, least]
     assert list(graph.scores().columns) == ["vertex", "kc_max", "kf_max", "kc", "kf"]
     assert list(graph.groups(9).columns) == ["group", "kc", "kf", "vertices", "arcs", "members"]
@@ -74,8 +98,8 @@ def test_large_keys_stay_whole_and_bad_options_are_refused(things):
             graph.groups(**options)
 
 
-def test_an_index_without_arcs(things):
-    graph = things.built({("loop", "loop")})
+def test_an_index_without_arcs(built):
+    graph = built({("loop", "loop")})
     assert [len(frame) for frame in (graph.groups(), graph.groups(0), graph.scores(), graph.scores(0))] == [
         0
     ] * 4

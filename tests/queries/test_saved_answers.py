@@ -15,7 +15,7 @@ def test_an_answer_without_links_lists_its_keys_and_replaces_one_with_links(db, 
     assert rows(db, STORED, name="core") == [(None, None, 3)]
     graph.truss(1).save("core", link=False)
     assert rows(db, STORED, name="core") == [([1, 2, 3], [1], 0)]
-    graph.truss("x").save("core", link=False)
+    graph.truss("x", 0, 0).save("core", link=False)
     assert rows(db, STORED, name="core") == [(["1", "2", "3", "x"], ["x"], 0)]
     graph.truss(1).save("core")
     assert rows(db, STORED, name="core") == [(None, None, 3)]

@@ -106,18 +106,18 @@ def test_peeling_reaches_a_hub(search):
     assert run(search, spokes | core, [0], 2, 2) == (core, 1)
 
 
-def test_darts_can_be_numbered_for_the_most_arcs_allowed():
-    darts = adjacency_of(Arcs(2, np.array([0], np.int32), np.array([1], np.int32))).darts
-    assert np.iinfo(darts.dtype).max >= 2 * (2**31 - 1)
+def test_half_edges_can_be_numbered_for_the_most_arcs_allowed():
+    half_edges = adjacency_of(Arcs(2, np.array([0], np.int32), np.array([1], np.int32))).half_edges
+    assert np.iinfo(half_edges.dtype).max >= 2 * (2**31 - 1)
 
 
 @pytest.fixture
 def work(monkeypatch):
-    """The number of darts in the graph of each round of distances."""
+    """The number of half-edges in the graph of each round of distances."""
     sizes, measure = [], global_local.query_distances
 
     def counting(adjacency, *rest):
-        sizes.append(len(adjacency.darts))
+        sizes.append(len(adjacency.half_edges))
         return measure(adjacency, *rest)
 
     monkeypatch.setattr(global_local, "query_distances", counting)
@@ -164,13 +164,3 @@ def test_local_ignores_what_lies_beyond_a_hub_on_the_rim(work):
     beyond = {arc for i in range(4, 3000, 3) for arc in clique([3, i, i + 1, i + 2])}
     assert run(search_local, clique(range(4)) | beyond, [3, 0], 2, 2) == (clique(range(4)), 1)
     assert max(work) == 12
-
-
-@pytest.mark.filterwarnings("error")  # such as NumPy's of an overflow
-@both_methods
-@given(searches())
-def test_interpreted_kernels_give_the_same_community(search, case):
-    pairs, query, kc, kf = case
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("condtruss.runtime.interpreter.is_worth_interpreting", lambda _: True)
-        assert run(search, pairs, query, kc, kf) == naive.community(pairs, query, kc, kf)

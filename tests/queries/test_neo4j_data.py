@@ -6,13 +6,13 @@ import networkx
 import pandas as pd
 import pytest
 
-from condtruss.queries.raw_data import relationship_row
+from condtruss.queries.neo4j_data import relationship_row
 from tests.databases import one, rows
 from tests.graphs import clique, clustered, pairs_of
 
 
 def test_exactly_the_answers_arcs_come_with_their_own_data(db, things, monkeypatch):
-    monkeypatch.setattr("condtruss.queries.raw_data._ITEMS_PER_STATEMENT", 7)
+    monkeypatch.setattr("condtruss.queries.neo4j_data._ITEMS_PER_STATEMENT", 7)
     arcs = clustered(3, vertices=20, groups=5)
     graph = things.built(arcs)
     rows(
