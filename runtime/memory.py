@@ -11,13 +11,14 @@ from pathlib import Path
 
 import psutil
 
+from condtruss.runtime.cgroups import enclosing_groups
 from condtruss.runtime.errors import InputError
 
-CGROUPS, OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
-
-# The files of the limit and of the usage, and the statistic of what can be reclaimed.
-_VERSION_1 = ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file")
-_VERSION_2 = ("memory.max", "memory.current", "inactive_file")
+# By cgroup version: the files of the limit and of the usage, and the statistic of what can be reclaimed.
+_FILES = {
+    1: ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+    2: ("memory.max", "memory.current", "inactive_file"),
+}
 
 _SIZE = re.compile(r"(\d{1,30}(?:\.\d{1,30})?) ?([kmgt]?)(?:i?b)?")
 
@@ -43,10 +44,12 @@ def size_text(count: int) -> str:
 
 
 def total_bytes() -> int:
+    """Return the machine's memory, or the container's limit if that is lower."""
     return int(min([psutil.virtual_memory().total, *(limit for limit, _ in _limits())]))
 
 
 def available_bytes() -> int:
+    """Return how much more memory this process can take, on the machine and within its container."""
     return int(max(0, min([psutil.virtual_memory().available, *(limit - used for limit, used in _limits())])))
 
 
@@ -57,17 +60,11 @@ def return_freed_memory() -> None:
 
 
 def _limits() -> Iterator[tuple[int, int]]:
-    """The limit and the bytes in use, for this process's control group and each above it that has a limit."""
-    with suppress(OSError, ValueError):
-        for line in OWN_CGROUPS.read_text().splitlines():
-            _, controllers, path = line.split(":", 2)
-            if controllers and "memory" not in controllers.split(","):
-                continue
-            top, (limit, *usage) = (CGROUPS / "memory", _VERSION_1) if controllers else (CGROUPS, _VERSION_2)
-            own = Path(path.lstrip("/"))
-            for group in (top / level for level in (own, *own.parents)):
-                with suppress(OSError, ValueError):  # no such group inside a container, or no limit: "max"
-                    yield int((group / limit).read_text()), _used(group, *usage)
+    """Yield the limit and the bytes in use of each of this process's control groups that has a limit."""
+    for group, version in enclosing_groups("memory"):
+        limit, *usage = _FILES[version]
+        with suppress(OSError, ValueError):  # no such group inside a container, or no limit: "max"
+            yield int((group / limit).read_text()), _used(group, *usage)
 
 
 def _used(group: Path, usage: str, reclaimable: str) -> int:

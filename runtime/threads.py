@@ -9,25 +9,27 @@ from itertools import pairwise
 from numbers import Integral
 from typing import Any, Generic, Self, TypeVar
 
+from condtruss.runtime.cgroups import cpu_quotas
 from condtruss.runtime.errors import InputError
 
 Result = TypeVar("Result")
 
-_TASKS_IN_STOCK = 2  # keeps the others busy while the caller works, at the price of those tasks' memory
-_LEAST_STRETCH = 2**17  # items of a simple loop, which then outweigh handing them to another thread
+_TASKS_QUEUED = 2  # keeps the others busy while the caller works, at the price of those tasks' memory
+_LEAST_CHUNK = 2**17  # items of a simple loop, which then outweigh handing them to another thread
 
 
 def thread_count(threads: int | None) -> int:
-    """The number asked for, or one for each core that this process may use."""
+    """Return the number asked for, or else one for each usable core, within a container's CPU quota."""
     if threads is None:
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return min([cores, *cpu_quotas()])
     if isinstance(threads, bool) or not isinstance(threads, Integral) or threads < 1:
         raise InputError(f"threads must be a whole number from 1 up, or None for all cores, not {threads!r}.")
     return int(threads)
 
 
 class _Task(Generic[Result]):
-    """Work that the first thread to attempt it does, and then lets go of."""
+    """A function that runs once, on the first thread that attempts it, and is then freed."""
 
     def __init__(self, work: Callable[[], Result]) -> None:
         self._work = work
@@ -45,7 +47,7 @@ class _Task(Generic[Result]):
 
 
 class Threads:
-    """Leaving the context, as on Ctrl-C, drops the tasks that have not begun."""
+    """A thread pool in which the caller works too. Leaving it, as on Ctrl-C, drops the tasks not begun."""
 
     def __init__(self, count: int) -> None:
         self.count = count
@@ -60,27 +62,27 @@ class Threads:
             self._others.shutdown(cancel_futures=True)
 
     def shares(self, work: int, least: int) -> int:
-        """How many threads should share this work now: this one and idle ones, with `least` or more each."""
+        """Count the threads that should share this work: this one and idle ones, with `least` for each."""
         return max(1, min(self.count - len(self._unfinished), work // least))
 
-    def stretches(self, length: int, least: int = 0) -> list[slice]:
-        """Cut a simple loop over so many items into its shares."""
-        count = self.shares(length, max(least, _LEAST_STRETCH))
+    def chunks(self, length: int, least: int = 0) -> list[slice]:
+        """Split a simple loop over `length` items into one chunk for each thread that should share it."""
+        count = self.shares(length, max(least, _LEAST_CHUNK))
         return [slice(*ends) for ends in pairwise(length * share // count for share in range(count + 1))]
 
     def run(self, works: Iterable[Callable[[], Result]]) -> list[Result]:
-        """The results, in order."""
+        """Run the functions side by side, and return their results in order."""
         if len(works := list(works)) == 1:
             return [works[0]()]
         return list(self._finish(deque(map(self._offer, works))))
 
     def stream(self, works: Iterable[Callable[[], Result]]) -> Iterator[Result]:
-        """The results, in order, drawing on `works` only as fast as the threads get through them."""
+        """Yield the functions' results in order, taking new functions only as fast as they get done."""
         tasks: deque[_Task[Result]] = deque()
         for task in map(self._offer, works):
             tasks.append(task)
             unclaimed = [task for task in tasks if not task.claim.locked()]
-            if len(unclaimed) > (_TASKS_IN_STOCK if self._others else 0):
+            if len(unclaimed) > (_TASKS_QUEUED if self._others else 0):
                 unclaimed[0].attempt()
             while tasks and tasks[0].outcome.done():
                 yield tasks.popleft().outcome.result()

@@ -1,7 +1,7 @@
 import psutil
 import pytest
 
-from condtruss.runtime import memory
+from condtruss.runtime import cgroups, memory
 from condtruss.runtime.errors import InputError
 
 
@@ -49,8 +49,8 @@ def test_the_limit_of_an_enclosing_control_group_counts(
         (path / names[0]).write_text(f"{limit}\n")
         (path / names[1]).write_text("700\n")
         (path / "memory.stat").write_text(f"anon 650\n{names[2]} 50\n")
-    monkeypatch.setattr(memory, "CGROUPS", tmp_path)
-    monkeypatch.setattr(memory, "OWN_CGROUPS", tmp_path / "cgroup")
+    monkeypatch.setattr(cgroups, "ROOT", tmp_path)
+    monkeypatch.setattr(cgroups, "MEMBERSHIPS", tmp_path / "cgroup")
     assert (memory.total_bytes(), memory.available_bytes()) == (1000, 350)
     (tmp_path / folder / "pod" / "memory.stat").unlink()
     assert memory.available_bytes() == 1000
