@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 
 # Numba tests every signed index for being negative. `at` around a sum spares that, as unsigned arrays do.
@@ -37,9 +36,9 @@ def _prefetch(typing: Any, array: Any, index: Any) -> Any:
     """Start loading an item or row into the cache. An index out of range does no harm."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        address = builder.bitcast(_address(context, builder, array, *values), cgutils.voidptr_t)
+        address = builder.bitcast(_address(context, builder, array, *values), ir.IntType(8).as_pointer())
         kind = ir.FunctionType(ir.VoidType(), [address.type, _INT32, _INT32, _INT32])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        function = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
         for_reading, every_cache, as_data = _INT32(0), _INT32(3), _INT32(1)
         builder.call(function, [address, for_reading, every_cache, as_data])
 
@@ -47,7 +46,7 @@ def _prefetch(typing: Any, array: Any, index: Any) -> Any:
 
 
 def _row_under(typing: Any, rows: Any, row: Any, even: Any, odd: Any) -> Any:
-    """Whether the row's item 0 or 2 is below `even`, or its item 1 or 3 is below `odd`."""
+    """Test whether the row's item 0 or 2 is below `even`, or its item 1 or 3 is below `odd`."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         loaded = builder.load(_address(context, builder, rows, *values[:2]), align=2)
@@ -57,7 +56,7 @@ def _row_under(typing: Any, rows: Any, row: Any, even: Any, odd: Any) -> Any:
 
 
 def _subtract_row(typing: Any, rows: Any, row: Any, amounts: Any, amount: Any) -> Any:
-    """rows[row] -= amounts[amount], where `amounts` has the same or narrower items."""
+    """Do rows[row] -= amounts[amount], where `amounts` has the same or narrower items."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         address = _address(context, builder, rows, *values[:2])
@@ -69,7 +68,7 @@ def _subtract_row(typing: Any, rows: Any, row: Any, amounts: Any, amount: Any) -
 
 
 def _atomic_add(typing: Any, array: Any, index: Any, amount: Any) -> Any:
-    """array[index] += amount, even while other threads do the same."""
+    """Do array[index] += amount, even while other threads do the same."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         added = context.cast(builder, values[2], types.int64, array.dtype)

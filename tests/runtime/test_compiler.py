@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-COMPILING = {"kernel", "uncounted_kernel", "inlined", "step", "inlined_step"}
+COMPILING = {"kernel", "inlined", "step", "inlined_step"}
 SOURCES = {
     "__init__": "",
     "constants": "FACTOR = 2",
@@ -45,7 +45,7 @@ def test_every_kernel_says_what_it_does():
         for node in ast.walk(ast.parse(file.read_text("utf-8")))
         if isinstance(node, ast.FunctionDef) and COMPILING & set(map(ast.unparse, node.decorator_list))
     }
-    assert "cascade.py: cascade" in kernels
+    assert "cascade.py: peel_to" in kernels
     assert [name for name, text in kernels.items() if not text] == []
 
 
