@@ -1,1 +1,1 @@
-"""Every arc's skyline, from scratch."""
+"""Compute every arc's skyline from scratch, within a budget of memory."""

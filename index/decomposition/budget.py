@@ -1,4 +1,4 @@
-"""What memory a graph needs, and what that leaves for threads and triangle lists."""
+"""Estimate the memory that a graph needs, and what that leaves for threads and triangle lists."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from condtruss.runtime.memory import available_bytes, size_in_bytes, size_text
 BYTES_PER_ARC = 140
 BYTES_PER_ARC_AND_THREAD = 60
 BYTES_PER_VERTEX = 32
-BYTES_PER_ARC_IN_PARTS = 40
+BYTES_PER_ARC_IN_PARTITIONS = 40
 
 _MOST_ARCS = 2**31 - 1
 _SHARE_OF_AVAILABLE = 0.9
@@ -21,11 +21,11 @@ class Plan(NamedTuple):
 
 
 def check_fits(arc_count: int, vertex_count: int, memory: int | str | None = None) -> int:
-    """Refuse a graph that would pass the budget even in parts. Return the budget in bytes."""
+    """Refuse a graph that would pass the budget even in partitions. Return the budget in bytes."""
     memory = check_memory(memory)
     check_counts(arc_count, vertex_count)
     budget = int(_SHARE_OF_AVAILABLE * available_bytes() if memory is None else memory)
-    needed = BYTES_PER_ARC_IN_PARTS * int(arc_count) + BYTES_PER_VERTEX * int(vertex_count)
+    needed = BYTES_PER_ARC_IN_PARTITIONS * int(arc_count) + BYTES_PER_VERTEX * int(vertex_count)
     if needed > budget:
         limit, advice = (
             (f"{size_text(budget)} is available", "Free some, or try regardless with a larger")
@@ -51,7 +51,7 @@ def check_memory(memory: int | str | None) -> int | None:
 
 
 def whole_bytes(arc_count: int, vertex_count: int) -> int:
-    """The least budget with which a graph is decomposed as a whole."""
+    """Return the least budget with which a graph is decomposed as a whole."""
     return BYTES_PER_ARC * int(arc_count) + BYTES_PER_VERTEX * int(vertex_count)
 
 

@@ -1,8 +1,8 @@
-"""Parts on a Dask cluster. Workers get numbers of vertices and arcs, and nothing else.
+"""Lower partitions on a Dask cluster. Workers get numbers of vertices and arcs, and nothing else.
 
-A part is scattered to one worker, and each visit is a task on the result of its last one. So Dask runs it
-where the part is, and moves or spills parts as it sees fit. It cannot compute scattered data again: when a
-worker dies it cancels the tasks of that worker's parts, and those parts are sent anew.
+A partition is scattered to one worker, and each of its tasks takes the result of the last one. So Dask runs
+it where the partition is, and moves or spills partitions as it sees fit. It cannot compute scattered data
+again: when a worker dies it cancels the tasks of that worker's partitions, and those are sent anew.
 """
 
 import time
@@ -15,18 +15,18 @@ from operator import getitem
 from typing import Any
 
 from condtruss.index.partitioned.lowering import lower
-from condtruss.index.partitioned.part import Lowered, PartState
-from condtruss.index.partitioned.rounds import Outcomes, Visit
-from condtruss.index.partitioned.spill_files import Shelf
+from condtruss.index.partitioned.partition import Lowered, PartitionState
+from condtruss.index.partitioned.rounds import Outcomes, Task
+from condtruss.index.partitioned.spill_files import SpillFiles
 from condtruss.runtime.errors import InputError, ServerError, import_extra
 from condtruss.runtime.kernel_cache import source_digest
 from condtruss.runtime.memory import available_bytes, size_text
 
 CONNECT_SECONDS = 10
 SECONDS_WITHOUT_WORKERS = 60
-PARTS_PER_THREAD = 4
-_VISITS_PER_THREAD = 2  # under way at once: one runs while the next one's data travels
-_MOST_LOSSES = 3  # of one part, in a row
+PARTITIONS_PER_THREAD = 4
+_TASKS_PER_THREAD = 2  # under way at once: one runs while the next one's data travels
+_MOST_LOSSES = 3  # of one partition, in a row
 _SHARE_OF_WORKER_LIMIT = 0.75  # Dask pauses a worker at 0.8
 
 
@@ -36,7 +36,7 @@ def _dask() -> Any:
 
 @contextmanager
 def connected(scheduler: Any) -> Iterator[Any]:
-    """A Client for the address, or the given Client, which stays open."""
+    """Yield a Client for the address, or the given Client, which stays open."""
     dask = _dask()
     if isinstance(scheduler, dask.Client):
         yield scheduler
@@ -57,12 +57,12 @@ def connected(scheduler: Any) -> Iterator[Any]:
         yield client
 
 
-class DaskCrew:
-    """Lowers parts within half of each worker's budget. The other half is for the parts that wait there."""
+class DaskExecutor:
+    """Lowers partitions within half of each worker's budget. The other half is for those that wait there."""
 
     def __init__(self, client: Any, memory: int | None) -> None:
         self._client, self._release = client, release()
-        self._states: dict[int, Any] = {}  # by part: the future of its PartState
+        self._states: dict[int, Any] = {}  # by partition: the future of its PartitionState
         self._losses: Counter[int] = Counter()
         with _explained():
             _await_workers(client)
@@ -76,26 +76,27 @@ class DaskCrew:
         shares = 2 * self._worker_threads
         if shares * least_bytes > self._budget:
             raise InputError(
-                f"The densest part of the graph needs about {size_text(2 * least_bytes)} of memory for each "
-                f"thread of a worker, but one has {size_text(self._budget // self._worker_threads)}. Give "
-                "workers more memory or fewer threads, or a larger memory= (--memory on the command line)."
+                f"The densest region of the graph needs about {size_text(2 * least_bytes)} of memory for "
+                f"each thread of a worker, but one has {size_text(self._budget // self._worker_threads)}. "
+                "Give workers more memory or fewer threads, or a larger memory= (--memory on the command "
+                "line)."
             )
         with _explained():
-            return self._budget // shares, PARTS_PER_THREAD * _await_workers(self._client)
+            return self._budget // shares, PARTITIONS_PER_THREAD * _await_workers(self._client)
 
-    def visit(self, visits: Iterator[Visit], shelf: Shelf) -> Outcomes:
+    def run(self, tasks: Iterator[Task], files: SpillFiles) -> Outcomes:
         running: deque[tuple[int, Any]] = deque()
         with _explained():
-            for visit in visits:
-                most = _VISITS_PER_THREAD * _await_workers(self._client)
-                running.append((visit.number, self._submit(*visit)))
+            for task in tasks:
+                most = _TASKS_PER_THREAD * _await_workers(self._client)
+                running.append((task.number, self._submit(*task)))
                 while len(running) >= most:
                     yield self._outcome(*running.popleft())
             while running:
                 yield self._outcome(*running.popleft())
 
-    def _submit(self, number: int, state: PartState | None, halo: Lowered) -> Any:
-        """Start a visit. Return the future of what falls, or None if the part or its worker is gone."""
+    def _submit(self, number: int, state: PartitionState | None, halo: Lowered) -> Any:
+        """Start a task. Return the future of what falls, or None if the partition or its worker is gone."""
         client = self._client
         with suppress(CancelledError, OSError):
             last = client.scatter([state], hash=False)[0] if state else self._states[number]
@@ -109,6 +110,7 @@ class DaskCrew:
         return None
 
     def _outcome(self, number: int, future: Any) -> tuple[int, Lowered | None]:
+        """Wait for a task, and count it as a loss of the partition if its worker died."""
         with suppress(CancelledError, _dask().KilledWorker):
             if future is not None:
                 fallen = _result(self._client, future)
@@ -117,7 +119,7 @@ class DaskCrew:
         self._losses[number] += 1
         if self._losses[number] >= _MOST_LOSSES:
             raise ServerError(
-                "Dask workers died repeatedly on one part, most likely for want of memory. "
+                "Dask workers died repeatedly on one partition, most likely for want of memory. "
                 "Give them more, or set a lower memory= (--memory on the command line)."
             )
         return number, None
@@ -125,6 +127,7 @@ class DaskCrew:
 
 @contextmanager
 def _explained() -> Iterator[None]:
+    """Turn a failure of the network into a ServerError."""
     try:
         yield
     except OSError as error:
@@ -132,7 +135,7 @@ def _explained() -> Iterator[None]:
 
 
 def _await_workers(client: Any) -> int:
-    """The number of worker threads, once there is any."""
+    """Wait until the cluster has a worker, and return the number of worker threads."""
     deadline = time.monotonic() + SECONDS_WITHOUT_WORKERS
     while client.status == "running":
         if thread_count := sum(client.nthreads().values()):
@@ -144,6 +147,7 @@ def _await_workers(client: Any) -> int:
 
 
 def _result(client: Any, future: Any) -> Any:
+    """Wait for a future for as long as the cluster has workers."""
     while True:
         with suppress(TimeoutError):
             return future.result(timeout=5)
@@ -151,11 +155,13 @@ def _result(client: Any, future: Any) -> Any:
 
 
 def release() -> str:
-    """The package's version with a digest of the kernels, which tells two checkouts of one version apart."""
+    """Return the package's version and a digest of the kernels, which tells two checkouts apart."""
     return f"condtruss {metadata.version('condtruss')} (kernels {source_digest(__name__)})"
 
 
 def _check_releases(client: Any) -> None:
+    """Refuse a scheduler or worker that has another version of the package."""
+
     def installed() -> str:  # nested, so that Dask sends its code to where the package may be missing
         try:
             from condtruss.index.decomposition import cluster
@@ -175,12 +181,12 @@ def _require_release(who: str, found: str, wanted: str) -> None:
 
 
 def _worker_budget(memory: int | None, dask_worker: Any) -> tuple[int, int]:
-    """On a worker: its budget and its number of threads."""
+    """Return the budget and the number of threads of the worker on which this runs."""
     limit = min(dask_worker.memory_manager.memory_limit or available_bytes(), available_bytes())
     return memory or int(_SHARE_OF_WORKER_LIMIT * limit), int(dask_worker.state.nthreads)
 
 
-def _lower_on_worker(wanted: str, state: PartState, halo: Lowered) -> tuple[PartState, Lowered]:
-    """Check this worker's release, as it may have joined late, and lower the part."""
+def _lower_on_worker(wanted: str, state: PartitionState, halo: Lowered) -> tuple[PartitionState, Lowered]:
+    """Check this worker's release, as it may have joined late, and lower the partition."""
     _require_release(f"The Dask worker at {_dask().get_worker().address}", release(), wanted)
     return lower(state, halo)

@@ -1,6 +1,6 @@
 """Skylines of a DataFrame of edges, with no database."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -13,6 +13,7 @@ from condtruss.index.decomposition.budget import check_memory
 from condtruss.index.decomposition.decompose import decompose
 from condtruss.runtime.arrays import Int32s, Int64s
 from condtruss.runtime.errors import InputError
+from condtruss.runtime.spelling import id_text
 from condtruss.runtime.threads import Threads, thread_count
 
 Keys: TypeAlias = "pd.Index[Any]"
@@ -36,8 +37,8 @@ def skylines(
         threads: How many threads to use. By default, one for each core.
         scheduler: The address of a Dask scheduler, or a `distributed.Client`, to compute on its workers.
         memory: The memory budget, in bytes or as a size such as "8G". By default, what is available. A graph
-            that does not fit is computed in parts, which wait on disk. With a scheduler, it is each worker's
-            budget.
+            that does not fit is computed in partitions, which wait on disk. With a scheduler, it is each
+            worker's budget.
 
     Returns:
         A row of `source`, `target`, `kc` and `kf` for each skyline point. An arc's rows are adjacent, by
@@ -62,7 +63,7 @@ def skylines(
 
 
 def simple_arcs(vertex_count: int, sources: Numbers, targets: Numbers) -> Arcs:
-    """The arcs without loops and repeats, sorted by source and then target."""
+    """Return the arcs without loops and repeats, sorted by source and then target."""
     halves = np.empty((len(sources), 2), "<i4")
     halves[:, 0], halves[:, 1] = targets, sources
     whole = halves.view("<i8").reshape(-1)
@@ -78,7 +79,7 @@ def simple_arcs(vertex_count: int, sources: Numbers, targets: Numbers) -> Arcs:
 def points_frame(
     keys: "NDArray[Any] | Keys", arcs: Arcs, skylines: Skylines, *, threads: int | None = None
 ) -> pd.DataFrame:
-    """A row for each skyline point, with vertex v named keys[v]."""
+    """Make a row for each skyline point, with vertex v named keys[v]."""
     names, counts = keys if isinstance(keys, pd.Index) else pd.Index(keys), np.diff(skylines.starts)
     columns: dict[str, Callable[[], Any]] = {
         "source": partial(_named, names, arcs.sources, counts),
@@ -91,12 +92,14 @@ def points_frame(
 
 
 def _named(names: Keys, vertices: Int32s, counts: Int64s) -> "pd.Series[Any]":
+    """Look up each vertex's name, and repeat it as often as its count says."""
     if isinstance(names.dtype, np.dtype):
         return pd.Series(names.to_numpy().take(vertices).repeat(counts), dtype=names.dtype, copy=False)
     return pd.Series(names.array.take(vertices.repeat(counts)), copy=False)
 
 
 def _ends(frame: pd.DataFrame) -> list["pd.Series[Any]"]:
+    """Return the columns `source` and `target`, or refuse a frame that lacks them or has gaps in them."""
     if not isinstance(frame, pd.DataFrame):
         raise InputError(
             f"The edges must be a DataFrame, not {type(frame).__name__}; condtruss.read_edges reads a file."
@@ -115,7 +118,7 @@ def _ends(frame: pd.DataFrame) -> list["pd.Series[Any]"]:
 
 
 def _numbered(ends: list["pd.Series[Any]"], threads: int) -> tuple[Keys, Arcs]:
-    """Each vertex's id by its number, and the simple graph on those numbers."""
+    """Return each vertex's id by its number, and the simple graph on those numbers."""
     kind = ends[0].dtype
     if kind == ends[1].dtype and isinstance(kind, np.dtype) and kind.kind in "iu" and len(ends[0]):
         ids = [end.to_numpy() for end in ends]
@@ -142,13 +145,8 @@ def _distinct(ids: "pd.Series[Any]") -> tuple[Numbers, Any]:
     if not pd.api.types.infer_dtype(values).startswith("mixed"):
         return ids.factorize()
     known: dict[str, int] = {}
-    numbers = np.array([known.setdefault(_spelling(value), len(known)) for value in ids], np.int64)
+    try:
+        numbers = np.array([known.setdefault(id_text(value), len(known)) for value in ids], np.int64)
+    except ValueError as error:
+        raise InputError(f"Ids must be single values, such as integers or text, but one {error}.") from error
     return numbers, pd.Index(ids.iloc[np.unique(numbers, return_index=True)[1]], dtype=ids.dtype)
-
-
-def _spelling(value: object) -> str:
-    if not isinstance(value, Hashable):
-        raise TypeError(f"one is a {type(value).__name__}")
-    if isinstance(value, bytes):
-        return value.decode(errors="surrogateescape")
-    return str(int(value) if isinstance(value, float | np.floating) and value.is_integer() else value)

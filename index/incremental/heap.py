@@ -1,4 +1,4 @@
-"""A least-first binary heap in a given array. Numba's `heapq` needs a list, which a step may not allocate."""
+"""A binary min-heap in a given array. Numba's `heapq` needs a list, which a kernel cannot allocate."""
 
 from condtruss.runtime.arrays import Int64s
 from condtruss.runtime.compiler import step

@@ -1,8 +1,8 @@
-"""Skylines after a change, from the skylines before it.
+"""Compute the skylines after a change from the skylines before it.
 
 The work happens in the union of the old and the added arcs, where an arc that is not there yet, or no longer,
-is in no truss. Removed arcs are peeled out (`falling`), added arcs are raised in (`rising`), and the skylines
-that moved are spliced into a copy of the rest.
+is in no truss. Removed arcs are peeled out (`deletions`), added arcs are raised in (`insertions`), and the
+skylines that moved are spliced into a copy of the rest.
 """
 
 from collections.abc import Callable
@@ -12,8 +12,8 @@ import numpy as np
 
 from condtruss.index.arcs import Arcs, Skylines
 from condtruss.index.incremental import cost_model, splice
-from condtruss.index.incremental.deletions import lower_heights
-from condtruss.index.incremental.insertions import raise_heights
+from condtruss.index.incremental.deletions import lower_trussness
+from condtruss.index.incremental.insertions import raise_trussness
 from condtruss.index.incremental.region import WORK_LEFT, Region, exhausted, moved_skylines, region_of
 from condtruss.index.incremental.splice import apply_change
 from condtruss.runtime.arrays import Int64s
@@ -40,7 +40,7 @@ def repair(
     threads: int | None = None,
     effort: float = 1.0,
 ) -> Repaired | None:
-    """The changed graph with its exact skylines, or None if decomposing it afresh would be cheaper.
+    """Return the changed graph with its exact skylines, or None if a fresh decomposition is cheaper.
 
     All arcs are sorted by source and then target. `removed` is a subset of `arcs`, and `added` is disjoint
     from it and may bring new vertices. No input is modified. The repair runs on one thread, and may spend
@@ -67,7 +67,7 @@ def repair(
 def recompute(
     arcs: Arcs, skylines: Skylines, *, added: Arcs, removed: Arcs, decompose: Callable[[Arcs], Skylines]
 ) -> Repaired:
-    """What `repair` returns, by decomposing the changed graph afresh."""
+    """Compute what `repair` returns by decomposing the changed graph afresh."""
     union, before, _, departures = _unite(arcs, skylines, added, removed)
     changed_graph = splice.drop_arcs(union, departures)
     after, kept = decompose(changed_graph), np.delete(np.arange(len(union.sources)), departures)
@@ -77,7 +77,7 @@ def recompute(
 def _unite(
     arcs: Arcs, skylines: Skylines, added: Arcs, removed: Arcs
 ) -> tuple[Arcs, Skylines, Int64s, Int64s]:
-    """The union, its skylines before the change, and where in it the added and the removed arcs are."""
+    """Return the union, its old skylines, and the positions in it of the added and the removed arcs."""
     places = splice.locate(arcs, added)
     union, before = splice.insert_arcs(arcs, places, added), splice.insert_empty_skylines(skylines, places)
     return union, before, places + np.arange(len(places)), splice.locate(union, removed)
@@ -99,6 +99,7 @@ def _apply_sample_first(region: Region, arrivals: Int64s, departures: Int64s) ->
 
 
 def _apply(region: Region, arrivals: Int64s, departures: Int64s) -> Region:
+    """Remove and then add the arcs at these positions."""
     if len(departures):
-        lower_heights(region, departures)
-    return raise_heights(region, arrivals) if len(arrivals) else region
+        lower_trussness(region, departures)
+    return raise_trussness(region, arrivals) if len(arrivals) else region

@@ -7,17 +7,17 @@ import numpy as np
 
 from condtruss.index.arcs import Arcs, Skylines
 from condtruss.runtime.arrays import Flags, Int16s, Int64s
-from condtruss.runtime.compiler import inlined, step, uncounted_kernel
+from condtruss.runtime.compiler import inlined, kernel, step
 
 
 def apply_change(arcs: Arcs, *, added: Arcs, removed: Arcs) -> Arcs:
-    """The arcs with `added` and without `removed`, still sorted. Vanished vertices keep their numbers."""
+    """Add and remove arcs, keeping them sorted. Vanished vertices keep their numbers."""
     kept = drop_arcs(arcs, locate(arcs, removed))
     return insert_arcs(kept, locate(kept, added), added)
 
 
 def locate(arcs: Arcs, wanted: Arcs) -> Int64s:
-    """The position that each wanted arc has, or would be inserted at."""
+    """Return the position that each wanted arc has, or would be inserted at."""
     low = np.searchsorted(arcs.sources, wanted.sources, side="left")
     high = np.searchsorted(arcs.sources, wanted.sources, side="right")
     while len(searching := np.flatnonzero(low < high)):
@@ -60,7 +60,7 @@ def replace_skylines(old: Skylines, positions: Int64s, new: Skylines) -> Skyline
 
 
 def differing(old: Skylines, positions: Int64s, new: Skylines) -> Flags:
-    """Which of the new skylines are not the old ones at their positions."""
+    """Flag the new skylines that are not the old ones at their positions."""
     lengths, firsts = np.diff(new.starts), old.starts[positions]
     differs: Flags = old.starts[positions + 1] - firsts != lengths
     owners = np.repeat(np.arange(len(positions)), lengths)
@@ -71,7 +71,7 @@ def differing(old: Skylines, positions: Int64s, new: Skylines) -> Flags:
     return differs
 
 
-@uncounted_kernel
+@kernel
 def _splice(old: Skylines, positions: Int64s, new: Skylines, spliced: Skylines) -> None:
     """Fill `spliced` with the old skylines, taking the new ones at the positions instead."""
     spliced.starts[0] = 0

@@ -1,4 +1,4 @@
-"""A temporary folder for what waits its turn."""
+"""Temporary files for the partitions that are not in memory."""
 
 import pickle
 import shutil
@@ -15,8 +15,8 @@ from condtruss.runtime.errors import CondTrussError
 _PREFIX, _LOCK = "condtruss-parts-", "lock"
 
 
-class Shelf:
-    """Keeps one object for each kind and part number. Only its user can read it, and leaving deletes it."""
+class SpillFiles:
+    """A private temporary folder with one object for each kind and partition. Leaving deletes it."""
 
     def __enter__(self) -> Self:
         with _explained():
@@ -40,21 +40,22 @@ class Shelf:
 
 
 def _delete_abandoned(own: Path) -> None:
-    """Delete this user's shelves that hold parts and are not locked: their processes were killed."""
+    """Delete this user's folders that hold partitions and are not locked: their processes were killed."""
     for folder in own.parent.glob(f"{_PREFIX}*"):
         with suppress(OSError):  # also if the lock is held
             is_ours = not folder.is_symlink() and folder.stat().st_uid == own.stat().st_uid
-            if is_ours and (folder / _LOCK).exists() and any(folder.glob("part-*")):
+            if is_ours and (folder / _LOCK).exists() and any(folder.glob("part*")):
                 with FileLock(folder / _LOCK, timeout=0):
                     shutil.rmtree(folder, ignore_errors=True)
 
 
 @contextmanager
 def _explained() -> Iterator[None]:
+    """Turn a failure of the disk into an error that says what to do."""
     try:
         yield
     except OSError as error:
         raise CondTrussError(
-            f"The parts of the graph cannot be kept in the temporary folder ({error}). "
+            f"The partitions of the graph cannot be kept in the temporary folder ({error}). "
             "Set TMPDIR to a folder on a disk with more room."
         ) from error

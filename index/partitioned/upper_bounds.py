@@ -1,22 +1,22 @@
 """The lowest bound yet found for every arc's skyline. In the end these are the skylines.
 
-Idea: new points are appended to one pool, which is compacted when full, so a change costs only its size.
+New points are appended to one pool, which is compacted when full, so a change costs only its size.
 """
 
 import numpy as np
 
 from condtruss.index.arcs import Skylines
-from condtruss.index.partitioned.part import Lowered
+from condtruss.index.partitioned.partition import Lowered
 from condtruss.runtime.arrays import Flags, Int16s, Int32s, Int64s
 from condtruss.runtime.compiler import kernel
 from condtruss.runtime.intrinsics import at, prefetch
 
 
-class Ledger:
-    """Starts with the one point (c, c) for an arc of ceiling c. `time` counts the changes recorded."""
+class UpperBounds:
+    """The bounds of all arcs, at first the point (c, c) for an arc of ceiling c. `time` counts changes."""
 
     def __init__(self, ceilings: Int16s) -> None:
-        # One more entry, with no points, answers for the darts that are no arc: their number is -1.
+        # One more entry, with no points, answers for the half-edges that are no arc: their number is -1.
         self._firsts, self._counts = (
             np.zeros(len(ceilings) + 1, np.int64),
             np.ones(len(ceilings) + 1, np.int16),
@@ -43,11 +43,11 @@ class Ledger:
         self._kc[first : self._used], self._kf[first : self._used] = kc, kf
 
     def changed_since(self, time: int, arcs: Int32s) -> Flags:
-        """Which of these arcs have had new bounds after that time."""
+        """Flag those of these arcs that have had new bounds after that time."""
         return self._changed_at[arcs] > time
 
     def bounds(self, arcs: Int32s) -> Skylines:
-        """The bounds of these arcs, in the order given."""
+        """Return the bounds of these arcs, in the order given."""
         return _gathered(self._firsts[arcs], self._counts[arcs], self._kc, self._kf)
 
     def close(self) -> Skylines:

@@ -1,7 +1,13 @@
-"""The kernels that decompose a graph as a whole, in memory. Their phases are:
+"""D-truss decomposition of a graph that fits in memory: the skyline trussness of every arc.
 
-pairs → triangles → cycles (climb through kc) → flows (at each kc, peel by kf) → points
+The definitions and the two nested peels are those of Liu, Zhao, Huang, Xu and Gao, "Truss-based Community
+Search over Large Directed Graphs" (SIGMOD 2020), on which ConDTruss (Ai et al.) builds its index. We depart
+from them in how the work is done: triangles are listed in advance, the values of kc are peeled side by side,
+and a truss that a higher kc cannot change is not peeled again.
 
-`cycle_levels` runs the two peels side by side, `cascade` is their kernel, and `waves` shares it with
-threads that are idle.
+The phases are:
+
+edges → triangles → cycles (the outer peel, by kc) → flows (at each kc, the inner peel, by kf) → points
+
+`cycle_levels` runs the two peels side by side, and `cascade` is the kernel of both.
 """

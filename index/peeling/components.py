@@ -1,17 +1,17 @@
-"""Pairs grouped by weakly connected component, by union-find and a counting sort."""
+"""Group edges by weakly connected component, with a union-find forest and a counting sort."""
 
 import numpy as np
 
-from condtruss.index.peeling.pairs import Pairs
+from condtruss.index.peeling.edges import Edges
 from condtruss.runtime.arrays import UInt32s
 from condtruss.runtime.compiler import inlined, kernel
 
 
-def by_component(pairs: Pairs, live: UInt32s) -> tuple[UInt32s, UInt32s]:
-    """The live pairs, in order within each component, and the bounds of the components among them."""
-    parents = np.arange(pairs.vertex_count, dtype=np.uint32)
-    grouped, bounds = np.empty_like(live), np.empty(pairs.vertex_count + 1, np.uint32)
-    count = _group(pairs, live, parents, np.zeros_like(parents), grouped, bounds)
+def by_component(edges: Edges, live: UInt32s) -> tuple[UInt32s, UInt32s]:
+    """Return the live edges grouped by component, each in its old order, and the bounds of the groups."""
+    parents = np.arange(edges.vertex_count, dtype=np.uint32)
+    grouped, bounds = np.empty_like(live), np.empty(edges.vertex_count + 1, np.uint32)
+    count = _group(edges.highs, edges.lows, live, parents, np.zeros_like(parents), grouped, bounds)
     return grouped, bounds[: count + 1]
 
 
@@ -26,15 +26,21 @@ def _root(parents: UInt32s, vertex: np.uint32) -> np.uint32:
 
 @kernel
 def _group(
-    pairs: Pairs, live: UInt32s, parents: UInt32s, places: UInt32s, grouped: UInt32s, bounds: UInt32s
+    highs: UInt32s,
+    lows: UInt32s,
+    live: UInt32s,
+    parents: UInt32s,
+    places: UInt32s,
+    grouped: UInt32s,
+    bounds: UInt32s,
 ) -> int:
-    """Sort the live pairs into `grouped` by component, fill `bounds`, and return the number of components."""
-    for pair in live:  # high vertices come in ascending order, so each is still a root
-        parents[_root(parents, pairs.lows[pair])] = pairs.highs[pair]
+    """Sort the live edges into `grouped` by component, fill `bounds`, and return the number of components."""
+    for edge in live:  # high vertices come in ascending order, so each is still a root
+        parents[_root(parents, lows[edge])] = highs[edge]
     for vertex in range(len(parents) - 1, -1, -1):
         parents[vertex] = parents[parents[vertex]]
-    for pair in live:
-        places[parents[pairs.highs[pair]]] += 1
+    for edge in live:
+        places[parents[highs[edge]]] += 1
     count = total = 0
     for root in range(len(parents)):
         size = places[root]
@@ -42,8 +48,8 @@ def _group(
         count += size > 0
         total += size
     bounds[count] = total
-    for pair in live:
-        root = parents[pairs.highs[pair]]
-        grouped[places[root]] = pair
+    for edge in live:
+        root = parents[highs[edge]]
+        grouped[places[root]] = edge
         places[root] += 1
     return count

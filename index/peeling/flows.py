@@ -1,28 +1,28 @@
-"""The peel by flow support within one cycle level, which gives each arc its highest kf at that kc.
+"""The inner peel, by flow support, which gives each arc of a (kc, 0)-truss its highest kf at that kc.
 
-Needs: a (kc, 0)-truss. Idea: a truss whose least cycle support is c stays as it is at every kc up to c. It is
-*settled* through c, and later levels need not peel it. Two records keep track: one by component, for graphs
-with many separate cores, and one by kf, for nearly symmetric graphs, where a rise in kc only touches low kf.
+A truss whose least cycle support is c stays as it is at every kc up to c. We call it *settled* through c, and
+later values of kc need not peel it. Two records keep track: one by component, for graphs with many separate
+cores, and one by kf, for nearly symmetric graphs, where a rise in kc only touches low kf.
 """
 
-from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from condtruss.index.peeling.cascade import Peel, peel_to, start_peel
 from condtruss.index.peeling.components import by_component
-from condtruss.index.peeling.pairs import Pairs
+from condtruss.index.peeling.edges import Edges
+from condtruss.index.peeling.support_tables import Supports
 from condtruss.index.peeling.triangles import Listing, Triangles
-from condtruss.index.peeling.waves import LEAST_THREADS, peel_in_waves
-from condtruss.runtime.arrays import Int16s, Int32s, Int64s, UInt32s
+from condtruss.runtime.arrays import Int16s, Int32s, UInt32s
 from condtruss.runtime.compiler import inlined, kernel
 from condtruss.runtime.intrinsics import at, prefetch
 from condtruss.runtime.threads import Threads
 
 HIGHEST_LEVEL = 2**15 - 2  # to pass it takes over 10¹² triangles
-_LARGE_COMPONENT = 2**16  # pairs: worth a thread of its own, and the help of others
+_LEAST_SHARE = 2**16  # edges that are worth a thread of their own
 
 
 class Settled(NamedTuple):
@@ -44,11 +44,11 @@ class FlowPeel(NamedTuple):
 
 
 class _Level(NamedTuple):
-    """The peel of some of a cycle level's components, up to kf = ceiling."""
+    """The peel of some of the components at one kc, up to kf = ceiling."""
 
     triangles: Triangles
     peel: Peel  # its queue ends up holding the peeled arcs
-    arcs: Int32s  # by dart
+    arcs: Int32s  # by half-edge
     kc: int
     ceiling: int
     settled: Settled
@@ -57,36 +57,31 @@ class _Level(NamedTuple):
 
 
 def nothing_settled(arc_count: int, triangles: Triangles) -> Settled:
-    kf_count = min(triangles.most_corners, HIGHEST_LEVEL) + 2
+    """Return the records with which the peel at kc = 0 starts."""
+    kf_count = min(triangles.most_per_edge, HIGHEST_LEVEL) + 2
     return Settled(np.zeros(arc_count, np.int32), np.full(kf_count, -1, np.int16))
 
 
 def peel_flows(
-    pairs: Pairs, listing: Listing, live: UInt32s, kc: int, settled: Settled, threads: Threads
+    edges: Edges, listing: Listing, live: UInt32s, kc: int, settled: Settled, threads: Threads
 ) -> FlowPeel:
     """Peel a truss as far as it is unsettled, using up the listing's ways and supports."""
-    grouped, bounds = by_component(pairs, live)
-    sizes, ceiling = np.diff(bounds), int(np.searchsorted(settled.by_kf, kc))
-    is_large = (sizes >= _LARGE_COMPONENT) & (threads.count >= LEAST_THREADS)
+    grouped, bounds = by_component(edges, live)
+    ceiling = int(np.searchsorted(settled.by_kf, kc))
 
-    def peel_some(chosen: Int64s) -> FlowPeel:
-        size, least = int(sizes[chosen].sum()), np.full_like(settled.by_kf, HIGHEST_LEVEL)
+    def peel_share(share: UInt32s) -> FlowPeel:
+        size, least = int(share[-1] - share[0]), np.full_like(settled.by_kf, HIGHEST_LEVEL)
         peel, kf = start_peel(listing, size), np.empty(2 * size, np.int16)
-        level = _Level(listing.triangles, peel, pairs.arcs, kc, ceiling, settled, kf, least)
-        if is_large[chosen].any():  # and then it is alone
-            in_python, first = getattr(_peel_component, "py_func", _peel_component), int(bounds[chosen[0]])
-            members = grouped[first : first + size]
-            count, skipped_through = in_python(partial(peel_in_waves, threads), level, members, 0)
-        else:
-            count, skipped_through = _peel_components(level, grouped, bounds, chosen)
+        level = _Level(listing.triangles, peel, edges.arcs, kc, ceiling, settled, kf, least)
+        count, skipped_through = _peel_components(level, grouped, share)
         least[ceiling:] = settled.by_kf[ceiling:]
         by_kf = np.minimum.accumulate(least[::-1])[::-1].clip(max=skipped_through)
-        return FlowPeel(peel.doomed[:count].view(np.int32), kf[:count], by_kf)
+        return FlowPeel(peel.queue[:count].view(np.int32), kf[:count], by_kf)
 
-    small = np.flatnonzero(~is_large)
-    shares = min(threads.shares(int(sizes[small].sum()), _LARGE_COMPONENT), max(len(small), 1))
-    groups = [*np.flatnonzero(is_large).reshape(-1, 1), *np.array_split(small, shares)]
-    arcs, kf, by_kf = zip(*threads.run(partial(peel_some, chosen) for chosen in groups), strict=True)
+    # Idle threads each take whole components, with about as many edges.
+    targets = np.linspace(0, len(live), threads.shares(len(live), _LEAST_SHARE) + 1)
+    shares = [bounds[first : last + 1] for first, last in pairwise(np.unique(bounds.searchsorted(targets)))]
+    arcs, kf, by_kf = zip(*threads.run(partial(peel_share, share) for share in shares), strict=True)
     return FlowPeel(_joined(arcs), _joined(kf), np.minimum.reduce(by_kf))
 
 
@@ -95,58 +90,43 @@ def _joined(arrays: tuple[Any, ...]) -> Any:
 
 
 @kernel
-def _peel_components(level: _Level, grouped: UInt32s, bounds: UInt32s, chosen: Int64s) -> tuple[int, int]:
-    """Peel the chosen components. Count the arcs, and say through which kc all skipped ones are settled."""
-    tail: Any = np.int64(0)  # a plain 0 would compile the callees a second time, for the literal
-    skipped_through = HIGHEST_LEVEL
-    for component in chosen:
-        tail, through = _peel_component(
-            peel_to, level, grouped[bounds[component] : bounds[component + 1]], tail
-        )
-        skipped_through = min(skipped_through, through)
+def _peel_components(level: _Level, grouped: UInt32s, bounds: UInt32s) -> tuple[int, int]:
+    """Peel the components within the bounds, except those that are settled.
+
+    Return the number of arcs peeled, and the kc through which all the skipped components are settled.
+    """
+    triangles, peel, arcs, kc, ceiling, settled, highest, least = level
+    supports, queue = peel.supports, peel.queue
+    tail, skipped_through = 0, HIGHEST_LEVEL
+    for component in range(len(bounds) - 1):
+        live = grouped[bounds[component] : bounds[component + 1]]
+        first_arc = arcs[2 * live[0] + (supports[live[0], 0] >= peel.absent >> 1)]
+        known = settled.components[first_arc]
+        if known >> 16 <= kc < known & 0xFFFF:
+            skipped_through = min(skipped_through, (known & 0xFFFF) - 1)
+            continue
+
+        full, kf, through = tail + _count_arcs(supports, peel.absent, live), 0, HIGHEST_LEVEL
+        while tail < full and kf < ceiling:
+            first = tail
+            count, tail, cycles, flows = peel_to(
+                triangles, triangles.neighbours, peel, live, kc, kf + 1, tail, full
+            )
+            for place in range(first, tail):
+                prefetch(arcs, queue[at(min(place + 16, tail - 1))])
+                queue[at(place)], highest[at(place)] = arcs[queue[at(place)]], kf
+            least[kf], through = min(np.int64(least[kf]), cycles), min(through, cycles)
+            live, kf = live[:count], max(kf + 1, flows)
+        if tail < full:
+            through = min(through, np.int64(settled.by_kf[ceiling]))
+        settled.components[first_arc] = (kc << 16) + through + 1
     return tail, skipped_through
 
 
 @inlined
-def _peel_component(
-    peel_with: Callable[..., tuple[int, int, int, int]], level: _Level, live: UInt32s, tail: int
-) -> tuple[int, int]:
-    """Peel one component, queueing from `tail` on. It runs compiled, or as Python so that threads can help.
-
-    Return the new tail, and the kc through which the component is settled if that spares the peel.
-    """
-    triangles, peel, arcs, kc, ceiling, settled, highest, least = level
-    first_arc = arcs[2 * live[0] + (peel.supports[live[0], 0] >= peel.mark >> 1)]
-    known = int(settled.components[first_arc])
-    if known >> 16 <= kc < known & 0xFFFF:
-        return tail, (known & 0xFFFF) - 1
-
-    full, kf, through = tail + _count_arcs(peel, live), 0, HIGHEST_LEVEL
-    while tail < full and kf < ceiling:
-        first = tail
-        live_count, tail, cycles, flows = peel_with(triangles, peel, live, kc, kf + 1, tail, full)
-        _name_arcs(arcs, peel.doomed[first:tail])
-        highest[first:tail] = kf
-        least[kf], through = min(least[kf], cycles), min(through, cycles)
-        live, kf = live[:live_count], max(kf + 1, flows)
-    if tail < full:
-        through = min(through, int(settled.by_kf[ceiling]))
-    settled.components[first_arc] = (kc << 16) + through + 1
-    return tail, HIGHEST_LEVEL
-
-
-@kernel
-def _count_arcs(peel: Peel, live: UInt32s) -> int:
-    """Count the arcs of these pairs."""
-    supports, absent, count = peel.supports, peel.mark >> 1, 0
-    for pair in live:
-        count += (supports[pair, 0] < absent) + (supports[pair, 2] < absent)
+def _count_arcs(supports: Supports, absent: int, live: UInt32s) -> int:
+    """Count the arcs of these edges."""
+    count = 0
+    for edge in live:
+        count += (supports[edge, 0] < absent >> 1) + (supports[edge, 2] < absent >> 1)
     return count
-
-
-@kernel
-def _name_arcs(arcs: Int32s, darts: UInt32s) -> None:
-    """Replace each dart by its arc."""
-    for place in range(len(darts)):
-        prefetch(arcs, darts[at(min(place + 16, len(darts) - 1))])
-        darts[place] = arcs[darts[place]]

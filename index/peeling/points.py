@@ -1,6 +1,6 @@
-"""From levels to skylines: an arc has a point at kc - 1 wherever its highest kf falls at kc, or it is gone.
+"""Collect the skylines: an arc has a point at kc - 1 wherever its highest kf falls at kc, or it is gone.
 
-Needs: the levels in ascending order. Only the points are kept, so a level can be freed once it is added.
+The levels must come in ascending order. Only the points are kept, so a level can be freed once it is added.
 """
 
 from functools import partial
@@ -36,9 +36,10 @@ class PointCollector:
         self._threads = threads
 
     def add(self, level: LevelChange) -> None:
+        """Record the points that this value of kc reveals."""
         for arcs, kf in ((level.gone, np.full(len(level.gone), _NO_KF, np.int16)), (level.arcs, level.kf)):
-            stretches = self._threads.stretches(len(arcs))
-            batches = self._threads.run(partial(self._falls, level.kc, arcs[s], kf[s]) for s in stretches)
+            chunks = self._threads.chunks(len(arcs))
+            batches = self._threads.run(partial(self._falls, level.kc, arcs[c], kf[c]) for c in chunks)
             self._batches += [batch for batch in batches if len(batch.arcs)]
 
     def _falls(self, kc: int, arcs: Int32s, kf: Int16s) -> _Batch:
@@ -47,6 +48,7 @@ class PointCollector:
         return _Batch(room.kc, room.arcs[:count].copy(), room.kf[:count].copy(), room.ranks[:count].copy())
 
     def skylines(self) -> Skylines:
+        """Return the skylines, once every level is added."""
         starts = np.zeros(len(self._tallies) // 2 + 1, np.int64)
         starts[1:] = self._tallies[1::2]
         np.cumsum(starts, out=starts)

@@ -1,9 +1,10 @@
 """The definitions of cycle and flow support, worked out in advance as tables for the kernels.
 
-The *ways* from u to w are two bits: OUT for the arc u→w and IN for w→u.
+The *directions* from u to w are two bits: OUT for the arc u→w and IN for w→u.
 
-A pair's supports are one row: cycle and flow support of its first dart, then of its second. An arc that is
-absent or doomed holds about the type's highest value instead, so it never again falls under a level.
+An edge's supports are one row: cycle and flow support of its first half-edge, then of its second. An arc that
+is missing or queued for removal holds about the type's highest value instead, so it never falls under a
+level.
 """
 
 from typing import Any, TypeAlias
@@ -16,22 +17,22 @@ Supports: TypeAlias = NDArray[np.signedinteger[Any]]
 OUT, IN = 1, 2
 
 
-def empty_supports(pair_count: int, most_corners: int) -> Supports:
-    """Narrow rows where they suffice: true supports must stay in the lower half of the type's range."""
-    return np.empty((pair_count, 4), np.int16 if most_corners < 2**14 - 2 else np.int32)
+def empty_supports(edge_count: int, most_per_edge: int) -> Supports:
+    """Allocate supports of the narrowest type in whose lower half every true support lies."""
+    return np.empty((edge_count, 4), np.int16 if most_per_edge < 2**14 - 2 else np.int32)
 
 
-def doomed_mark(supports: Supports) -> int:
-    """What a doomed arc's supports are set to. Its later losses leave them above half of this."""
+def absent_mark(supports: Supports) -> int:
+    """Return what an absent arc's supports are set to. Its later losses leave them above half of this."""
     return int(np.iinfo(supports.dtype).max)
 
 
-def _reverse(ways: int) -> int:
-    return (ways & OUT) << 1 | (ways & IN) >> 1
+def _reverse(directions: int) -> int:
+    return (directions & OUT) << 1 | (directions & IN) >> 1
 
 
 def _gain(uw: int, vw: int) -> NDArray[np.int64]:
-    """What the vertex w adds to the cycle and flow support of u→v, and to those of v→u."""
+    """Return what the vertex w adds to the cycle and flow support of u→v, and to those of v→u."""
 
     def arc(uw: int, vw: int) -> tuple[bool, bool]:
         return bool(vw & OUT and uw & IN), bool((uw & OUT and vw) or (uw & IN and vw & IN))
@@ -40,12 +41,13 @@ def _gain(uw: int, vw: int) -> NDArray[np.int64]:
 
 
 def _losses() -> NDArray[np.int16]:
+    """Work out the table LOSSES."""
     table = np.zeros((4, 4, 4, 4, 2, 2, 4), np.int16)
     for before, after, uw, vw in np.ndindex(4, 4, 4, 4):
         of_uw = _gain(before, _reverse(vw)) - _gain(after, _reverse(vw))
         of_vw = _gain(_reverse(before), _reverse(uw)) - _gain(_reverse(after), _reverse(uw))
-        for end, (loss, ways) in enumerate(((of_uw, uw), (of_vw, vw))):
-            present = loss * np.repeat([bool(ways & OUT), bool(ways & IN)], 2)
+        for end, (loss, directions) in enumerate(((of_uw, uw), (of_vw, vw))):
+            present = loss * np.repeat([bool(directions & OUT), bool(directions & IN)], 2)
             table[before, after, uw, vw, end] = present, present[[2, 3, 0, 1]]
     return table.reshape(-1, 4)
 
@@ -53,6 +55,6 @@ def _losses() -> NDArray[np.int16]:
 # GAINS[4 * uw + vw] is, for u→v and for v→u, the gain in cycle support plus 2³² times that in flow support.
 GAINS = np.array([_gain(uw, vw) for uw, vw in np.ndindex(4, 4)]).reshape(16, 2, 2) @ np.array([1, 2**32])
 
-# When the ways from u to v go from `before` to `after`, the pair of w and u (end 0) or v (end 1) loses
+# When the directions from u to v go from `before` to `after`, the edge of w and u (end 0) or v (end 1) loses
 # LOSSES[256 * before + 64 * after + 16 * uw + 4 * vw + 2 * end + direction], `direction` being that of end→w.
 LOSSES = _losses()

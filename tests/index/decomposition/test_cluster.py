@@ -12,8 +12,8 @@ import condtruss
 from benchmarks import datasets
 from condtruss.index.decomposition import cluster
 from condtruss.index.decomposition.decompose import decompose
-from condtruss.index.partitioned.rounds import Visit
-from condtruss.index.partitioned.upper_bounds import Ledger
+from condtruss.index.partitioned.rounds import Task
+from condtruss.index.partitioned.upper_bounds import UpperBounds
 from condtruss.runtime.errors import CondTrussError, InputError, ServerError
 from tests import graphs, naive
 from tests.databases import skylines_of
@@ -43,14 +43,14 @@ def client():
 
 
 @pytest.fixture
-def visits(monkeypatch):
-    made, submit = [], cluster.DaskCrew._submit
+def tasks(monkeypatch):
+    made, submit = [], cluster.DaskExecutor._submit
 
-    def noting(crew, *visit):
-        made.append(Visit(*visit))
-        return submit(crew, *visit)
+    def noting(executor, *task):
+        made.append(Task(*task))
+        return submit(executor, *task)
 
-    monkeypatch.setattr(cluster.DaskCrew, "_submit", noting)
+    monkeypatch.setattr(cluster.DaskExecutor, "_submit", noting)
     return made
 
 
@@ -96,44 +96,44 @@ def test_real_graphs_by_address(client, data, name):
 
 
 @pytest.mark.slow
-def test_only_changes_travel_after_the_first_round(client, visits):
+def test_only_changes_travel_after_the_first_round(client, tasks):
     assert found(ENTANGLED, scheduler=client) == naive.skylines(ENTANGLED)
-    assert set(Counter(visit.number for visit in visits if visit.state).values()) == {1}
-    assert any(not visit.state for visit in visits)
+    assert set(Counter(task.number for task in tasks if task.state).values()) == {1}
+    assert any(not task.state for task in tasks)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("killed", "after"), [(1, 8), (2, 1)])
-def test_workers_killed_midway(monkeypatch, visits, killed, after):
-    """The parts of a dead worker are sent again, and no others."""
-    record = Ledger.record
+def test_workers_killed_midway(monkeypatch, tasks, killed, after):
+    """The partitions of a dead worker are sent again, and no others."""
+    record = UpperBounds.record
 
-    def record_and_kill(ledger, fallen):
-        record(ledger, fallen)
-        while victims and ledger.time >= after:
+    def record_and_kill(bounds, fallen):
+        record(bounds, fallen)
+        while victims and bounds.time >= after:
             psutil.Process(victims.pop()).kill()
         if not victims:
             workers.scale(3)  # a nanny does not always manage to restart its worker
 
-    monkeypatch.setattr(Ledger, "record", record_and_kill)
+    monkeypatch.setattr(UpperBounds, "record", record_and_kill)
     with start(2) as workers, distributed.Client(workers, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=120)
         victims = list(client.run(os.getpid).values())[:killed]
         assert len(victims) == killed
         assert found(ENTANGLED, scheduler=client) == naive.skylines(ENTANGLED)
     assert not victims
-    sent = Counter(visit.number for visit in visits if visit.state).values()
+    sent = Counter(task.number for task in tasks if task.state).values()
     assert max(sent) > 1
     assert killed == 2 or min(sent) == 1
 
 
 @pytest.mark.slow
-def test_a_part_that_is_lost_every_time_ends_the_build(client, monkeypatch):
+def test_a_partition_that_is_lost_every_time_ends_the_build(client, monkeypatch):
     def lose(client, future):
         raise CancelledError
 
     monkeypatch.setattr(cluster, "_result", lose)
-    with pytest.raises(ServerError, match="died repeatedly on one part"):
+    with pytest.raises(ServerError, match="died repeatedly on one partition"):
         found(MANY_LEVELS, scheduler=client)
 
 

@@ -11,10 +11,10 @@ from benchmarks import datasets
 from condtruss.index.arcs import Arcs
 from condtruss.index.decomposition import budget
 from condtruss.index.decomposition.decompose import decompose
-from condtruss.index.decomposition.frames import simple_arcs
-from condtruss.index.peeling import cascade, cycles, flows, triangles, waves
+from condtruss.index.peeling import cascade, cycles, flows, triangles
 from condtruss.index.peeling.cycle_levels import peel_levels
-from condtruss.index.peeling.pairs import pair_up
+from condtruss.index.peeling.cycles import CyclePeel
+from condtruss.index.peeling.edges import undirected_edges
 from condtruss.runtime import threads as thread_module
 from condtruss.runtime.threads import Threads
 from tests import graphs, naive
@@ -30,7 +30,13 @@ def least_memory(arcs):
 
 
 def listing(pairs, list_bytes=2**30):
-    return triangles.list_triangles(pair_up(graphs.as_arcs(pairs), Threads(1)), Threads(1), list_bytes)
+    return triangles.list_triangles(
+        undirected_edges(graphs.as_arcs(pairs), Threads(1)), Threads(1), list_bytes
+    )
+
+
+def levels_of(pairs):
+    return peel_levels(CyclePeel(graphs.as_arcs(pairs), Threads(1), 2**30), len(pairs), Threads(1))
 
 
 def unlisted(pairs, list_bytes=2**30):
@@ -70,39 +76,26 @@ def test_triangles_found_on_the_fly_give_the_same(pairs, list_bytes):
 def test_the_result_does_not_depend_on_tuning(pairs, relist_below):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(cycles, "_RELIST_BELOW", relist_below)  # never, or at every level
-        patch.setattr(triangles, "_SLOTS_PER_TASK", 5)
+        patch.setattr(triangles, "_SCANNED_PER_TASK", 5)
         assert found(pairs, threads=3) == naive.skylines(pairs)
 
 
 @contextmanager
-def sharing_everything(least_work=1):
+def sharing_everything():
     """As if the graph were large and threads were always idle."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Threads, "shares", lambda self, work, least: max(1, min(self.count, work // least)))
-        patch.setattr(thread_module, "_LEAST_STRETCH", 1)
-        patch.setattr(flows, "_LARGE_COMPONENT", 4)
-        patch.setattr(waves, "_LEAST_WORK", least_work)
-        patch.setattr(waves, "_PAIRS_PER_TURN", 2)
+        patch.setattr(thread_module, "_LEAST_CHUNK", 1)
+        patch.setattr(flows, "_LEAST_SHARE", 4)
         yield patch
 
 
-@given(graphs.digraphs, st.sampled_from([1, 20]), st.sampled_from([0, 2**20]))
-def test_work_that_threads_share_gives_the_same(pairs, least_work, list_bytes):
-    with sharing_everything(least_work):
+@given(graphs.digraphs, st.sampled_from([0, 2**20]))
+def test_work_that_threads_share_gives_the_same(pairs, list_bytes):
+    with sharing_everything():
         arcs = graphs.as_arcs(pairs)
         memory = least_memory(arcs) + 3 * budget.BYTES_PER_ARC_AND_THREAD * len(pairs) + list_bytes
         assert found(pairs, threads=4, memory=memory) == naive.skylines(pairs)
-
-
-def test_threads_that_subtract_at_once_lose_nothing():
-    ends = np.random.default_rng(0).integers(300, size=(2, 30_000))
-    arcs = simple_arcs(300, *ends)
-    alone, removals, remove = decompose(arcs, threads=1), [], waves._remove
-    with sharing_everything(2000) as patch:
-        patch.setattr(waves, "_remove", lambda *given: removals.append(1) or remove(*given))
-        together = decompose(arcs, threads=8)
-    assert removals
-    assert all(map(np.array_equal, alone, together))
 
 
 @given(graphs.digraphs)
@@ -132,14 +125,14 @@ def test_a_hub_is_searched_on_the_fly(seed):
 
 def test_lists_stay_within_their_budget():
     pairs = graphs.clique(range(10))
-    assert (listing(pairs).corner_bytes, unlisted(pairs)) == (45 * 8 * 4, 0)
-    assert (listing(pairs, 330).corner_bytes, unlisted(pairs, 330)) == (10 * 8 * 4, 35)
-    assert (listing(pairs, 0).corner_bytes, unlisted(pairs, 0)) == (0, 45)
+    assert (listing(pairs).list_bytes, unlisted(pairs)) == (45 * 8 * 4, 0)
+    assert (listing(pairs, 330).list_bytes, unlisted(pairs, 330)) == (10 * 8 * 4, 35)
+    assert (listing(pairs, 0).list_bytes, unlisted(pairs, 0)) == (0, 45)
 
 
 def test_a_settled_component_is_not_peeled_again():
     pairs = graphs.clique(range(4)) | graphs.clique(range(10, 22))
-    levels = peel_levels(graphs.as_arcs(pairs), Threads(1), 2**30)
+    levels = levels_of(pairs)
     assert [(level.kc, len(level.arcs), len(level.gone)) for level in levels] == [
         (0, 144, 0),
         (3, 0, 12),
@@ -147,9 +140,9 @@ def test_a_settled_component_is_not_peeled_again():
     ]
 
 
-def test_a_symmetric_graph_is_peeled_by_flow_only_once():
+def test_trusses_that_are_settled_by_kf_are_not_peeled_again():
     pairs = graphs.clique(range(4)) | graphs.clique(range(3, 9)) | graphs.clique(range(8, 16))
-    levels = peel_levels(graphs.as_arcs(pairs), Threads(1), 2**30)
+    levels = levels_of(pairs)
     assert [(level.kc, len(level.arcs)) for level in levels] == [(0, 98), (3, 0), (5, 0), (7, 0)]
 
 
@@ -161,6 +154,13 @@ def test_nearly_symmetric_graphs_follow_the_definition(seed, threads):
     assert found(pairs, threads=threads) == naive.skylines(pairs)
 
 
+@given(graphs.digraphs, st.integers(1, 3))
+def test_symmetric_graphs_follow_the_definition(pairs, threads):
+    pairs = pairs | {(v, u) for u, v in pairs}
+    with sharing_everything():
+        assert found(pairs, threads=threads) == naive.skylines(pairs)
+
+
 def test_a_star():
     leaves = np.arange(1, 200_001, dtype=np.int32)
     skylines = decompose(Arcs(200_001, np.zeros_like(leaves), leaves))
@@ -168,13 +168,16 @@ def test_a_star():
 
 
 @pytest.mark.parametrize("shared", [16_380, 16_381, 65_535, 65_536, 200_000])
-def test_supports_and_corners_between_hubs_do_not_overflow(shared):
+def test_supports_and_lists_between_hubs_do_not_overflow(shared):
     # Each leaf forms a clique of three with the hubs 0 and 1, and the leaves 2 and 3 make one of four.
     leaves = np.arange(4, shared + 2)
     spokes = np.column_stack([np.repeat([0, 1], len(leaves)), np.tile(leaves, 2)])
-    ends = np.concatenate([sorted(graphs.clique(range(4))), spokes, spokes[:, ::-1]]).astype(np.int32)
-    skylines = decompose(Arcs(shared + 2, ends[:, 0], ends[:, 1]))
-    assert skylines.kc.tolist() == skylines.kf.tolist() == [2] * 12 + [1] * 4 * len(leaves)
+    one_way = [(0, shared + 2)]  # so that the graph is not symmetric, and every kc is peeled
+    ends = np.concatenate([sorted(graphs.clique(range(4))), spokes, spokes[:, ::-1], one_way]).astype(
+        np.int32
+    )
+    skylines = decompose(Arcs(shared + 3, ends[:, 0], ends[:, 1]))
+    assert skylines.kc.tolist() == skylines.kf.tolist() == [2] * 12 + [1] * 4 * len(leaves) + [0]
 
 
 def test_a_removal_with_more_losses_than_a_batch():

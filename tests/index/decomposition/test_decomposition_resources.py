@@ -90,7 +90,7 @@ def test_work_is_shared_with_idle_threads_alone():
 
 
 @pytest.mark.parametrize("length", [0, 1, 2**18 + 1, 10**7])
-def test_stretches_hold_every_item_once(length):
+def test_chunks_hold_every_item_once(length):
     with Threads(3) as threads:
-        stretches = threads.stretches(length)
-    assert [0, *(some.stop for some in stretches)] == [*(some.start for some in stretches), length]
+        chunks = threads.chunks(length)
+    assert [0, *(chunk.stop for chunk in chunks)] == [*(chunk.start for chunk in chunks), length]

@@ -182,8 +182,8 @@ def test_hubs_are_intersected_with_small_vertices():
     graph.change(remove=[(0, 1), (6, 0)])
 
 
-def test_corners_are_listed_again_once_their_array_fills_up(monkeypatch):
-    monkeypatch.setattr(region, "_CORNERS_PER_ARC", 1)
+def test_triangles_are_listed_again_once_their_array_fills_up(monkeypatch):
+    monkeypatch.setattr(region, "_TRIANGLES_PER_ARC", 1)
     graph = Repairing(clique(range(12)) | clustered(3), decomposed)
     graph.change(remove=[(0, 1), (4, 2)])
     graph.change(add=[(0, 1), (4, 2)])
