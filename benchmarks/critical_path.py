@@ -23,19 +23,19 @@ def run(bench: Bench) -> None:
 def measure(file: Path) -> dict:
     arcs, runs = load_arcs(file), []
     for _ in range(_RUNS):
-        seconds = []
-        for threads in (Threads(1), cores := CoreForEachTask()):
+        paths = []
+        for threads in (Threads(1), _LevelsOnly(), CoreForEachTask()):
             start = time.thread_time()
             skylines = decompose_whole(arcs, threads, _LIST_BYTES)
-            seconds.append(time.thread_time() - start)
+            paths.append(time.thread_time() - start - getattr(threads, "saved", 0))
             agree(file, skylines)
-        runs.append((*seconds, seconds[1] - cores.saved))
-    alone, work, path = map(min, zip(*runs, strict=True))
+        runs.append(paths)
+    alone, unshared, path = map(min, zip(*runs, strict=True))
     return {
         "one thread": alone,
-        "all tasks": work,
+        "path without sharing": unshared,
         "critical path": path,
-        "tasks / path": work / path,
+        "gain from sharing": unshared / path,
         "one thread / path": alone / path,
     }
 
@@ -72,3 +72,10 @@ class CoreForEachTask(Threads):
 
     def _set_clock(self, now: float) -> None:
         self.saved = time.thread_time() - now
+
+
+class _LevelsOnly(CoreForEachTask):
+    """Runs the values of kc side by side, but shares no sort, copy or set of components with idle threads."""
+
+    def shares(self, work: int, least: int) -> int:
+        return 1

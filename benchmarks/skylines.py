@@ -1,18 +1,19 @@
 """`condtruss.skylines`, timed whole: against the baseline, on one thread and two, and its peak memory."""
 
-import multiprocessing
-import re
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
-from pathlib import Path
 from statistics import geometric_mean
 
+import numpy as np
 import pandas as pd
 
 import condtruss
 from benchmarks import datasets
 from benchmarks.harness import Bench, check, table, timed
+from benchmarks.reference.peak_memory import in_fresh_process, present_bytes, take_peak
+from condtruss.index.decomposition.decompose import decompose_whole
+from condtruss.index.decomposition.frames import simple_arcs
+from condtruss.index.partitioned.out_of_core import LocalExecutor
+from condtruss.index.partitioned.rounds import decompose_in_partitions
+from condtruss.runtime.threads import Threads
 
 GRAPHS = ("EAT", "Epinions", "Slashdot", "NotreDame", "Twitter")
 MIB = 2**20
@@ -25,8 +26,7 @@ def run(bench: Bench) -> None:
     table(f"Skylines, seconds (best of {_RUNS} for both programs)", rows)
     ratios = [row["speed-up"] for row in rows]
     summary = {"geometric mean speed-up": geometric_mean(ratios), "least speed-up": min(ratios)}
-    peak = peak_bytes(partial(condtruss.skylines, bench.edges("Twitter"), threads=2))
-    table("Skylines, in all", [summary | {"Twitter's peak MiB, result included": peak // MIB}])
+    table("Skylines, in all", [summary])
 
 
 def _measure(bench: Bench, name: str) -> dict:
@@ -49,11 +49,12 @@ def _measure(bench: Bench, name: str) -> dict:
         "2 against 1": one / two,
         "baseline": baseline,
         "speed-up": baseline / two,
+        "peak bytes per arc, 2 threads": round(in_fresh_process(_peak_rise, edges) / expected["arcs"]),
     }
 
 
 def baseline_seconds(bench: Bench, name: str, runs: int = 1) -> float:
-    """The best time that the baseline reports for itself, which leaves out reading and numbering."""
+    """Return the best time that the baseline reports for itself, which leaves out reading and numbering."""
     edges, path = bench.edges(name), bench.scratch / f"{name}.arcs"
     numbers, _ = pd.concat([edges["source"], edges["target"]]).factorize(sort=True)
     arcs = pd.DataFrame({"u": numbers[: len(edges)], "v": numbers[len(edges) :]})
@@ -67,24 +68,22 @@ def baseline_seconds(bench: Bench, name: str, runs: int = 1) -> float:
 
 
 def warm_up() -> None:
-    """Compile or load every kernel: this graph is listed a second time, for its clique."""
+    """Compile or load the kernels of the skylines: this graph is listed a second time, for its clique."""
     clique = [(u, v) for u in range(3) for v in range(3)]
     star = [(0, leaf) for leaf in range(3, 30)]
     condtruss.skylines(pd.DataFrame(clique + star, columns=["source", "target"]))
 
 
-def peak_bytes(work: Callable[[], object]) -> int:
-    """How far the work raises the resident memory of a fresh process that holds its input. Needs Linux."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as child:
-        return child.submit(_rise, work).result()
+def warm_up_low_memory() -> None:
+    """Compile or load the further kernels of a small budget: for no triangle lists, and for partitions."""
+    arcs = simple_arcs(9, *np.argwhere(np.ones((9, 9)))[2:].T)
+    decompose_whole(arcs, Threads(1), list_bytes=0)
+    decompose_in_partitions(arcs, LocalExecutor(2**16, 1), Threads(1))
 
 
-def _rise(work: Callable[[], object]) -> int:
-    def peak() -> int:
-        return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
-
+def _peak_rise(edges: pd.DataFrame) -> int:
+    """Return how far the call, with its result, raises the memory of a process that holds the input."""
     warm_up()
-    Path("/proc/self/clear_refs").write_text("5")  # lowers the peak to the present size
-    before = peak()
-    work()
-    return peak() - before
+    before = present_bytes()
+    condtruss.skylines(edges, threads=2)
+    return take_peak() - before
