@@ -1,4 +1,5 @@
-# Neo4j and a condtruss worker. Choose a password of at least 8 characters, without a slash:
+# Neo4j with the condtruss procedures, and a condtruss worker, for Compose 2.20 or newer.
+# Choose a password of at least 8 characters, without a slash:
 #
 #   NEO4J_PASSWORD=... docker compose --file docker/compose.yaml up
 #
@@ -15,6 +16,14 @@ x-condtruss: &condtruss
     - kernels:/var/cache/condtruss
 
 services:
+  # Copies the procedures to where Neo4j finds them, and ends.
+  plugin:
+    <<: *condtruss
+    restart: "no"
+    entrypoint: [install, --mode=644, /opt/condtruss/plugins/condtruss.jar, /plugins/condtruss.jar]
+    volumes:
+      - plugins:/plugins
+
   neo4j:
     image: neo4j:2026.08.1
     restart: unless-stopped
@@ -38,6 +47,10 @@ services:
     volumes:
       - data:/data
       - logs:/logs
+      - plugins:/plugins:ro
+    depends_on:
+      plugin:
+        condition: service_completed_successfully
     healthcheck:
       # HTTP opens after Bolt, and asking it needs no password on a command line.
       test: [CMD, wget, --quiet, --output-document=/dev/null, "http://127.0.0.1:7474"]
@@ -58,6 +71,10 @@ services:
     depends_on:
       neo4j:
         condition: service_healthy
+      # Compose stops a service before those it depends on, so Dask outlasts the job that is being finished.
+      dask-worker:
+        condition: service_started
+        required: false
 
   # Dask runs the code of anyone who reaches it, so it publishes no port and has a network of its own.
   dask-scheduler:
@@ -82,4 +99,5 @@ networks:
 volumes:
   data:
   logs:
+  plugins:
   kernels:

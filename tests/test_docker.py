@@ -70,10 +70,23 @@ def test_neo4j_is_pinned_and_sends_nothing_out(services):
 
 
 def test_the_worker_waits_for_a_healthy_neo4j_and_dask_is_optional(services):
-    assert services["worker"]["depends_on"] == {"neo4j": {"condition": "service_healthy"}}
+    assert services["worker"]["depends_on"]["neo4j"] == {"condition": "service_healthy"}
     assert services["neo4j"]["healthcheck"]["test"]
     optional = {name for name, service in services.items() if service.get("profiles") == ["dask"]}
     assert optional == {"dask-scheduler", "dask-worker"}
+
+
+def test_dask_is_stopped_after_the_worker_and_is_not_needed_without_its_profile(services):
+    assert services["worker"]["depends_on"]["dask-worker"]["required"] is False
+    assert "dask-scheduler" in services["dask-worker"]["depends_on"]
+
+
+def test_neo4j_starts_once_the_jar_that_the_image_built_is_in_its_plugins(services):
+    [folder] = re.findall(r"condtruss plugin --output (\S+)", (ROOT / "docker" / "Dockerfile").read_text())
+    assert services["plugin"]["entrypoint"][-2:] == [f"{folder}/condtruss.jar", "/plugins/condtruss.jar"]
+    assert (services["plugin"]["volumes"], services["plugin"]["restart"]) == (["plugins:/plugins"], "no")
+    assert "plugins:/plugins:ro" in services["neo4j"]["volumes"]
+    assert services["neo4j"]["depends_on"] == {"plugin": {"condition": "service_completed_successfully"}}
 
 
 def test_a_stop_leaves_the_worker_minutes_for_its_job(services):
