@@ -25,7 +25,7 @@ from tests.databases import assert_no_debris, census, connect, eventually, rows
 from tests.graphs import pairs_of
 from tests.relay import COMMIT, relay_to
 from tests.servers import SMALL, VERSION
-from tests.soak import model, writing
+from tests.soak import first_load, model, writing
 
 FAULTS = {"kill the writer": 10, "lose a reply": 4, "cut one connection": 3, "cut all connections": 3}
 FAULTS["kill the server"] = 1  # seldom, since a start takes as long as ten writes
@@ -39,8 +39,8 @@ WRITERS = "SHOW TRANSACTIONS YIELD metaData WHERE metaData.condtruss_tag IS NOT 
 
 
 class Soak:
-    def __init__(self, server, relay, db, seed):
-        self.server, self.relay, self.db = server, relay, db
+    def __init__(self, server, relay, db, forks, seed):
+        self.server, self.relay, self.db, self.forks = server, relay, db, forks
         self.settings = dataclasses.replace(server.start(), uri=relay.uri)
         self.rng = random.Random(seed)
         self.state = model.State()
@@ -49,8 +49,6 @@ class Soak:
         self.lengths = {}  # how many requests each kind of write took the last time
         self.tally = {name: Counter() for name in ("faults", "writes", "stages", "outcomes", "readings")}
         self.outages = 0  # odd while the server is down
-        self.forks = multiprocessing.get_context("forkserver")
-        self.forks.set_forkserver_preload([writing.__name__])
 
     def round(self, fault):
         old = self.state
@@ -126,10 +124,9 @@ class Soak:
             if fault == "kill the writer" or (fault == "kill the server" and kills_both):
                 writer.kill()  # the request still reaches the server
             line.loses_reply = fault == "lose a reply"
-            for doomed in {"cut one connection": [line], "cut all connections": self.relay.lines}.get(
-                fault, []
-            ):
-                doomed.cut()
+            to_cut = {"cut one connection": [line], "cut all connections": self.relay.lines}
+            for each in to_cut.get(fault, []):
+                each.cut()
 
         self.relay.lines.clear()
         self.relay.on_request = on_request
@@ -185,13 +182,23 @@ def _spelled(pairs):
     return frozenset((str(u), str(v)) for u, v in pairs)
 
 
+def interrupt_first_loads(forks, number, seed):
+    """Interrupt so many loads into an empty home, each in another way, and count what came of it."""
+    faults = random.Random(seed).sample(first_load.FAULTS, min(number, len(first_load.FAULTS)))
+    return Counter(first_load.interrupt_a_first_load(forks, *fault) for fault in faults)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--faults", type=int, default=300)
+    parser.add_argument("--first-loads", type=int, default=len(first_load.FAULTS))
     parser.add_argument("--seed", type=int, default=1)
     options, start, done = parser.parse_args(), time.monotonic(), threading.Event()
     warnings.simplefilter("ignore")
     logging.getLogger("neo4j").addHandler(logging.NullHandler())
+    forks = multiprocessing.get_context("forkserver")
+    forks.set_forkserver_preload([writing.__name__])
+    first_loads = interrupt_first_loads(forks, options.first_loads, options.seed)
     with ExitStack() as cleanup:
         home = cleanup.enter_context(tempfile.TemporaryDirectory())
         server = LocalServer(Path(home), version=VERSION, config=SMALL)
@@ -199,7 +206,7 @@ def main():
         db = cleanup.enter_context(connect(server.start()))
         for constraint in model.CONSTRAINTS:
             rows(db, constraint)
-        soak = Soak(server, cleanup.enter_context(relay_to(server.start().uri)), db, options.seed)
+        soak = Soak(server, cleanup.enter_context(relay_to(server.start().uri)), db, forks, options.seed)
         reading = cleanup.enter_context(ThreadPoolExecutor()).submit(soak.keep_reading, done)
         cleanup.callback(done.set)
         # Each kind of fault in its share, even in a short run.
@@ -209,7 +216,7 @@ def main():
             soak.round(faults[so_far])
     reading.result()
     print(f"Seed {options.seed}, Neo4j {VERSION}: nothing found in {time.monotonic() - start:.0f} s.")
-    for name, counts in soak.tally.items():
+    for name, counts in (soak.tally | {"interrupted first loads": first_loads}).items():
         print(f"{counts.total():,} {name}: {', '.join(f'{kind} {n:,}' for kind, n in counts.most_common())}")
 
 
