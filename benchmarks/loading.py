@@ -1,4 +1,4 @@
-"""`load` against plain batched UNWIND, each from the file into a server that has just started."""
+"""Time `load` against plain batched UNWIND, each from the file into a server that has just started."""
 
 from pathlib import Path
 
@@ -42,7 +42,10 @@ def _seconds(bench: Bench, path: Path, edges: pd.DataFrame, way: str) -> float:
     with bench.server() as (db, _):
         if way != "importer":
             db.driver.execute_query("CREATE (:NotEmpty)")
-        seconds, _ = timed(plain_unwind, db, path) if way == "plain" else timed(db.load, path, "g")
+        seconds, graph = timed(plain_unwind, db, path) if way == "plain" else timed(db.load, path, "g")
+        if graph:
+            was_imported = "Loaded by the offline importer." in graph.load_report
+            check(was_imported, way == "importer", f"whether the load by {way} used the importer")
         keys, sources, targets = read_relationships(db._connection, RawGraph.loaded("g"), lambda _: True)[:3]
     stored = np.array(keys)[sources] << 32 | np.array(keys)[targets]
     wanted = edges["source"].to_numpy() << 32 | edges["target"].to_numpy()

@@ -29,7 +29,7 @@ def configured_settings(
     database: str | None = None,
     env_file: str | os.PathLike[str] | None = None,
 ) -> Settings | None:
-    """Each setting from its argument, else the env file, else the environment. None if no URI is given."""
+    """Take each setting from its argument, else the env file, else the environment. None without a URI."""
     from_file = {} if env_file is None else _read_env_file(Path(env_file))
 
     def variable(*names: str) -> str | None:
@@ -61,7 +61,7 @@ def _read_env_file(path: Path) -> Mapping[str, str | None]:
 
 
 def _checked_uri(uri: object) -> str:
-    """The URI without surrounding spaces. No error repeats it, since it may hold a password."""
+    """Return the URI without surrounding spaces. No error repeats it, since it may hold a password."""
     if not isinstance(uri, str):
         raise InputError(f"The database URI must be text, not {type(uri).__name__}.")
     if "@" in uri or "password=" in uri.lower():

@@ -1,4 +1,4 @@
-"""Cypher from .cypher files, and the only ways in which users' text enters a statement."""
+"""Read statements from .cypher files, and quote users' names and values so that they stay text."""
 
 import datetime
 import math
@@ -22,7 +22,7 @@ def read_cypher(package: str, path: str) -> str:
 
 
 def statements_of(module: str) -> dict[str, str]:
-    """The statements in the module's file under cypher/, where a line `//: name` opens each."""
+    """Return the statements in the module's file under cypher/, where a line `//: name` opens each."""
     package, _, stem = module.rpartition(".")
     _, *parts = _SECTION.split(read_cypher(package, f"cypher/{stem}.cypher"))
     return dict(zip(parts[::2], parts[1::2], strict=True))
@@ -52,12 +52,12 @@ def quoted(name: str) -> str:
 
 
 def as_typed(name: str) -> str:
-    """A label or type as a person would write it: between backticks only if it needs them."""
+    """Write a label or type as a person would: between backticks only if it needs them."""
     return name if re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) else quoted(name)
 
 
 def literal(value: object) -> str:
-    """A value as Cypher source, for statements that are printed to be pasted."""
+    """Write a value as Cypher source, for statements that are printed to be pasted."""
     # NumPy's values and the driver's times, as Python's own.
     value = next((getattr(value, name)() for name in ("tolist", "to_native") if hasattr(value, name)), value)
     if isinstance(value, neo4j.time.Duration):  # which is a tuple too

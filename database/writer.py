@@ -1,4 +1,4 @@
-"""The one process that may change a graph or its index, and its exactly-once transactions.
+"""Let one process at a time change a graph or its index, and commit each of its transactions exactly once.
 
 A writer holds the graph's lock. Its (:TrussWriter) node is a journal: one that is left behind tells the next
 writer what to clear up. Every commit also checks and stamps that node. So a writer that was replaced can
@@ -24,6 +24,8 @@ _CYPHER = statements_of(__name__)
 
 
 class Writer:
+    """The holder of a graph's lock, through which all changes to that graph are committed."""
+
     def __init__(self, connection: Connection, graph: str, owner: str, journal: dict[str, Any]) -> None:
         self.connection = connection
         self.graph = graph
@@ -58,7 +60,7 @@ class Writer:
             self._transact(attempt)
         except TooLargeError:
             # Callers go on in smaller steps, so an earlier attempt that got through must not be missed.
-            if not (results and self._is_certain(was_committed)):
+            if not (results and self._ask_if_committed(was_committed)):
                 raise
         finally:
             with self._numbering:
@@ -67,9 +69,11 @@ class Writer:
         return results[-1]
 
     def run(self, statement: str, /, **parameters: Any) -> list[neo4j.Record]:
+        """Commit one statement exactly once."""
         return self.commit(lambda transaction: list(transaction.run(statement, parameters)))
 
     def record(self, **journal: Any) -> None:
+        """Note the entries in the journal. None removes one."""
         self.commit(lambda transaction: None, **journal)
 
     def reread_journal(self) -> None:
@@ -85,7 +89,8 @@ class Writer:
         marks = {"condtruss_writer": self.graph, "condtruss_owner": self._identity["owner"]}
         return self.connection.transact(neo4j.WRITE_ACCESS, work, **marks)
 
-    def _is_certain(self, was_committed: Callable[[neo4j.Transaction], bool]) -> bool:
+    def _ask_if_committed(self, was_committed: Callable[[neo4j.Transaction], bool]) -> bool:
+        """Ask whether a step was committed. A failure to ask must not pass for a step that is too large."""
         try:
             return self._transact(was_committed)
         except TooLargeError as error:

@@ -44,7 +44,7 @@ class TooLargeError(ServerError):
 
 
 def suggestion(name: object, known: Iterable[object]) -> str:
-    """The end of a sentence about an unknown name: '; did you mean ...?', or a full stop."""
+    """Return the end of a sentence about an unknown name: '; did you mean ...?', or a full stop."""
     by_folded = {str(candidate).casefold(): candidate for candidate in known}
     near = difflib.get_close_matches(str(name).casefold(), by_folded, n=3)
     return f"; did you mean {' or '.join(repr(by_folded[match]) for match in near)}?" if near else "."

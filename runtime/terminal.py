@@ -1,4 +1,4 @@
-"""Notes and progress bars on standard error, with users' text shown and never acted on."""
+"""Print notes, warnings and progress bars on standard error, with control characters escaped."""
 
 import sys
 import threading
@@ -18,12 +18,12 @@ _drawing = threading.Lock()
 
 
 def printable(text: object) -> str:
-    """The text with control characters spelled out, so that a terminal cannot act on them."""
+    """Return the text with control characters escaped, so that a terminal cannot act on them."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in str(text))
 
 
 def note(text: str) -> None:
-    """Tell the user one line, apart from the results."""
+    """Print one line for the user on standard error, apart from the results."""
     print(printable(text), file=sys.stderr)
 
 
@@ -35,7 +35,7 @@ def warn(text: str, category: type[Warning] = UserWarning) -> None:
 
 
 def counted(number: int, noun: str, plural: str | None = None) -> str:
-    """A number with its noun, as in '1 arc' and '1,200 arcs'."""
+    """Write a number with its noun, as in '1 arc' and '1,200 arcs'."""
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
@@ -73,7 +73,7 @@ def progress(description: str, total: int | None = None) -> Iterator[Callable[[i
 
 @cache
 def _bars() -> "Progress":
-    """One display for all work that is under way, on any thread."""
+    """Return the one display for all work that is under way, on any thread."""
     from rich import progress as bars
     from rich.console import Console
 

@@ -1,4 +1,4 @@
-"""The local server's neo4j.conf: defaults sized to the machine, overrides, and fixed safeguards."""
+"""Compose the local server's neo4j.conf from defaults, the user's overrides and fixed safeguards."""
 
 import re
 from collections.abc import Mapping
@@ -25,13 +25,13 @@ _DEFAULTS = {
 
 
 def memory_settings(memory: int) -> dict[str, str]:
-    """An eighth of the memory each for heap and page cache: the index is built in Python, with the rest."""
+    """Give heap and page cache an eighth of the memory each. Python needs the rest to build the index."""
     eighth = memory // 8 // _MIB
     return {HEAP: f"{min(max(eighth, 512), 8192)}m", PAGE_CACHE: f"{max(eighth, 64)}m"}
 
 
 def server_settings(home: Home, release: Release, state: State) -> dict[str, str]:
-    """Every setting for one launch."""
+    """Return every setting for one launch, or raise InputError for an override that is not allowed."""
     chosen = _read_overrides(home.overrides) | state.config
     fixed = _safeguards(release, state)
     for name in chosen:
@@ -53,6 +53,7 @@ def write_settings(neo4j_home: Path, settings: Mapping[str, str]) -> None:
 
 
 def _safeguards(release: Release, state: State) -> dict[str, str]:
+    """Return the settings that keep the server private, which no override may change."""
     settings = {
         **release.no_telemetry,
         "dbms.security.auth_enabled": "true",

@@ -1,1 +1,1 @@
-"""An edge list into Neo4j."""
+"""Write an edge list to Neo4j."""

@@ -1,4 +1,4 @@
-"""An edge list as batches of rows, and those rows as staged nodes that no query sees."""
+"""Write an edge list in batches under a staging label, where no query sees it yet."""
 
 from typing import Any
 
@@ -46,7 +46,7 @@ def stage(writer: Writer, edge_list: EdgeList, hidden: list[str]) -> None:
 
 
 def vertex_rows(edge_list: EdgeList, keys: np.ndarray, statement: str = "") -> Rows:
-    """`keys` holds the key to store for each vertex."""
+    """Return the vertices as rows for the statement. `keys` holds the key to store for each vertex."""
     properties = edge_list.vertices.drop(columns="id")
 
     def parameters(rows: slice) -> dict[str, Any]:
@@ -56,7 +56,7 @@ def vertex_rows(edge_list: EdgeList, keys: np.ndarray, statement: str = "") -> R
 
 
 def end_positions(edge_list: EdgeList) -> list[np.ndarray]:
-    """Each edge's source, and each edge's target, as a position among the vertices."""
+    """Return the edges' sources and their targets, as positions among the vertices."""
     ids = pd.Index(edge_list.vertices["id"])
     return [ids.get_indexer(edge_list.edges[end]) for end in ("source", "target")]
 
@@ -66,7 +66,7 @@ def edge_properties(edge_list: EdgeList) -> pd.DataFrame:
 
 
 def _touching_few_nodes(sources: np.ndarray, targets: np.ndarray, vertex_count: int) -> np.ndarray:
-    """An order of the edges, by their end of lower degree. A commit pays for each node that it touches.
+    """Order the edges by their end of lower degree, since a commit pays for each node that it touches.
 
     So an edge and its reverse share a batch, and the other ends are hubs, which come up again and again.
     """
@@ -76,7 +76,7 @@ def _touching_few_nodes(sources: np.ndarray, targets: np.ndarray, vertex_count: 
 
 
 def _node_ids(writer: Writer, keys: "pd.Series[Any]") -> np.ndarray:
-    """The database's own id of each staged vertex."""
+    """Return the database's own id of each staged vertex."""
     statement, positions = Labels(writer).fill(_CYPHER["node_ids"]), pd.Index(keys)
     node_ids = np.full(len(keys), -1)
 

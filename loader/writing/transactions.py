@@ -1,4 +1,4 @@
-"""An edge list into a named graph by transactions: as a new graph, in place of one, or added to one."""
+"""Load an edge list by transactions: as a new graph, in place of one, or added to one."""
 
 from typing import Any
 
@@ -22,7 +22,7 @@ from condtruss.runtime.terminal import counted
 
 
 def load_target(connection: Connection, name: str, *, replace: bool, append: bool) -> RawGraph:
-    """The graph that a load would write to, if it may."""
+    """Return the graph that a load would write to, or raise InputError if it may not."""
     graph = find_graph(connection, name)
     if graph is None:
         graph = RawGraph.loaded(name)

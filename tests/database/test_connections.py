@@ -210,6 +210,7 @@ def test_a_mismatch_in_encryption_is_named(server):
         connect(dataclasses.replace(server, uri=server.uri.replace("bolt", "bolt+ssc")))
 
 
+@pytest.mark.newest_server_only
 def test_a_server_with_its_own_certificate_that_is_restored_from_a_backup_and_dies(
     local_server, tmp_path, monkeypatch
 ):
@@ -261,6 +262,7 @@ def test_a_server_with_its_own_certificate_that_is_restored_from_a_backup_and_di
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.newest_server_only
 def test_work_that_takes_longer_than_the_transaction_timeout(local_server, monkeypatch):
     chain = pd.DataFrame({"source": range(60_000), "target": range(1, 60_001)})
     dawdling = """(source)-[:LINKS_TO]->(target)

@@ -154,6 +154,7 @@ def test_a_graph_without_arcs_builds_and_grows(db):
 
 
 @pytest.mark.slow
+@pytest.mark.newest_server_only
 def test_the_offline_importer_stores_what_transactions_would(local_server, monkeypatch):
     server = local_server()
     server.start()
