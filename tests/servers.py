@@ -15,6 +15,7 @@ from pathlib import Path
 import neo4j
 import pytest
 
+from condtruss.database.local import java
 from condtruss.database.local.configuration import HEAP, LOOPBACK, PAGE_CACHE
 from condtruss.database.local.ecj import plugin_jar
 from condtruss.database.local.releases import DEFAULT_VERSION, release
@@ -24,6 +25,14 @@ from condtruss.database.settings import Settings
 VERSION = os.environ.get("TEST_NEO4J_VERSION") or DEFAULT_VERSION
 SMALL = {HEAP: "1g", PAGE_CACHE: "256m"}
 HAS_CYPHER_25 = not VERSION.startswith("5.")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def without_javas_optimiser():
+    """Servers that this process starts run too briefly to win back the time that optimising takes."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(java, "_OPTIONS", (*java._OPTIONS, "-XX:TieredStopAtLevel=1"))
+        yield
 
 
 @pytest.fixture(scope="session")
