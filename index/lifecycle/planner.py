@@ -43,6 +43,7 @@ from condtruss.index.store.metadata import IndexRecord, describe, is_stale, requ
 from condtruss.index.store.node_scores import BYTES_PER_VERTEX, Scores, reserve_scores, write_scores
 from condtruss.index.store.staircases import lacks_staircases, reserve_property, write_staircases
 from condtruss.index.store.stored_layout import read_layout
+from condtruss.index.store.summary_graph import outline_of
 from condtruss.index.summary.patching import patch
 from condtruss.index.summary.tables import Layout
 from condtruss.runtime.arrays import Int64s
@@ -128,8 +129,9 @@ class Updater:
         index = self._live
         if index.has_scores and level != self._graph.scores_level:
             self._index = switch(self._writer, dataclasses.replace(index, has_scores=False))
+        written: Scores | None = None if self._graph.scores else {}  # reserving checks that no node has any
         self._graph = reserve_scores(self._writer, self._graph, prefix, level)
-        self._refresh_or(self._write_scores)
+        self._refresh_or(partial(self._write_scores, written=written))
 
     def report(self) -> Report:
         index = self._live
@@ -257,7 +259,8 @@ class Updater:
     def _write_scores(self, stored: StoredIndex, written: Scores | None = None) -> None:
         index = self._live
         with self.watch.phase("scores"):
-            scores = write_scores(self._writer, self._graph, stored.contents, written)
+            outline = outline_of(stored.contents.keys, stored.layout, stored.entries)
+            scores = write_scores(self._writer, self._graph, outline, written)
             if not index.has_scores:
                 self._index = switch(self._writer, dataclasses.replace(index, has_scores=True))
         self._cache.put(

@@ -11,9 +11,8 @@ from condtruss.database.raw.lookup import Key
 from condtruss.database.raw.overlaps import marking_readers_of
 from condtruss.database.statements import checked_name, statements_of
 from condtruss.database.writer import Writer
-from condtruss.index.store.contents import Contents
 from condtruss.index.store.scores import vertex_scores
-from condtruss.index.store.summary_graph import outline_of
+from condtruss.index.store.summary_graph import Outline
 from condtruss.runtime.errors import InputError
 
 Scores: TypeAlias = dict[Key, tuple[Any, ...]]  # by key, a value or None for each of the graph's score names
@@ -51,10 +50,10 @@ def reserve_scores(
     return wanted
 
 
-def write_scores(writer: Writer, graph: RawGraph, contents: Contents, stored: Scores | None = None) -> Scores:
+def write_scores(writer: Writer, graph: RawGraph, outline: Outline, stored: Scores | None = None) -> Scores:
     """Write the scores that differ from the `stored` ones, which are read if not given. Returns them all."""
-    frame = vertex_scores(outline_of(contents), graph.scores_level).astype(object)
-    columns = [column.where(column.notna(), None).tolist() for _, column in frame.items()]
+    frame = vertex_scores(outline, graph.scores_level)
+    columns = [column.to_numpy(object, na_value=None).tolist() for _, column in frame.items()]
     keys, *values = columns if graph.scores_level else [*columns, [None] * len(frame)]
     scores = dict(zip(keys, zip(*values, strict=True), strict=True))
     _write(writer, graph, _stored(writer.connection, graph) if stored is None else stored, scores)
@@ -83,11 +82,12 @@ def _stored(connection: Connection, graph: RawGraph) -> dict[Any, tuple[Any, ...
 def _write(writer: Writer, graph: RawGraph, stored: dict[Any, tuple[Any, ...]], scores: Scores) -> None:
     names = graph.score_names
     differing = [key for key in stored | scores if stored.get(key) != scores.get(key)]
+    nothing = [None] * len(names)
     keys = [key for key in differing if not isinstance(key, tuple)]
     keyless = [key[0] for key in differing if isinstance(key, tuple)]
 
     def by_key(rows: slice) -> dict[str, Any]:
-        values = {str(key): scores.get(key, [None] * len(names)) for key in keys[rows]}
+        values = {str(key): scores.get(key, nothing) for key in keys[rows]}
         return {"keys": keys[rows], "scores": values, "names": names}
 
     def by_id(rows: slice) -> dict[str, Any]:

@@ -1,17 +1,20 @@
 """Hold the summary graph in memory without its arcs: supernodes, superedges, and the vertices' entries."""
 
+from collections.abc import Sequence
 from itertools import chain
-from typing import Any, NamedTuple, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
 
 from condtruss.database.raw.lookup import Key, Read
 from condtruss.database.statements import statements_of
-from condtruss.index.store.contents import Contents
 from condtruss.index.store.key_order import sort_keys
 from condtruss.index.store.metadata import IndexRecord
 from condtruss.runtime.arrays import Int64s
+
+if TYPE_CHECKING:  # this brings in Numba, which reading an outline does not need
+    from condtruss.index.summary.tables import Entries, Layout
 
 _CYPHER = statements_of(__name__)
 _VERTICES_PER_STATEMENT = 20_000
@@ -50,17 +53,16 @@ def read_outline(read: Read, index: IndexRecord, *, with_vertices: bool = True) 
     return Outline(sorted_keys, ids, *levels, first, second, positions[entering].astype(np.int64), entered)
 
 
-def outline_of(contents: Contents) -> Outline:
-    """Derive the outline from what a writer holds in memory, in linear time. Its `ids` just count up."""
-    from condtruss.index.summary.level_order import points_by_level  # these bring in Numba
-    from condtruss.index.summary.supernodes import summarize
-
-    summary = summarize(contents.arcs.vertex_count, points_by_level(contents.arcs, contents.skylines))
-    supernodes, superedges, entries = summary.supernodes, summary.superedges, summary.entries
-    numbers = np.unique(entries.first)
-    keys, positions = sort_keys([cast(Key, contents.keys[number]) for number in numbers.tolist()], numbers)
-    columns = (*supernodes[:2], superedges.first, superedges.second, positions[entries.first], entries.second)
-    return Outline(keys, pd.RangeIndex(len(supernodes.kc)), *(column.astype(np.int64) for column in columns))
+def outline_of(keys: Sequence[Key | None], layout: "Layout", entries: "Entries") -> Outline:
+    """Take the outline from the rows of an index in memory. `keys` are by vertex number."""
+    supernodes, numbers = layout.supernodes.columns, layout.vertices.columns["number"]
+    sorted_keys, positions = sort_keys([cast(Key, keys[number]) for number in numbers.tolist()], numbers)
+    ids = pd.Index(supernodes["id"])
+    first, second, entered = (
+        ids.get_indexer(pd.Index(column)) for column in (*layout.superedges.columns.values(), entries.ids)
+    )
+    entering = positions[entries.vertices].astype(np.int64)
+    return Outline(sorted_keys, ids, supernodes["kc"], supernodes["kf"], first, second, entering, entered)
 
 
 def _pairs(lists: list[list[int]], ids: "pd.Index[int]") -> tuple[Int64s, Int64s]:

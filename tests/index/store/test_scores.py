@@ -4,9 +4,9 @@ import pandas as pd
 from hypothesis import given, settings
 
 from condtruss.index.decomposition.decompose import decompose
-from condtruss.index.store.contents import Contents
 from condtruss.index.store.scores import vertex_scores
 from condtruss.index.store.summary_graph import outline_of
+from condtruss.index.summary.tables import lay_out
 from tests import naive
 from tests.graphs import as_arcs, digraphs
 
@@ -16,7 +16,8 @@ from tests.graphs import as_arcs, digraphs
 def test_scores_and_groups_follow_the_definitions(pairs):
     arcs = as_arcs(pairs, vertex_count=32)
     keys = [-number if number in naive.vertices(pairs) else None for number in range(32)]
-    outline, keyed = outline_of(Contents(keys, arcs, decompose(arcs))), {(-u, -v) for u, v in pairs}
+    layout, payloads = lay_out(arcs, decompose(arcs))
+    outline, keyed = outline_of(keys, layout, payloads.entries), {(-u, -v) for u, v in pairs}
     scores = vertex_scores(outline).itertuples(index=False)
     assert [(vertex, tuple(figures)) for vertex, *figures in scores] == sorted(naive.scores(keyed).items())
     for level in [(0, 0), (1, 1), (0, 3), (2, 0)]:
