@@ -5,7 +5,6 @@ Modules that bring in Numba are imported inside the methods that need them.
 
 import dataclasses
 import html
-import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import partial
@@ -20,8 +19,6 @@ from condtruss.database.survey.advice import undirected_hint
 from condtruss.index.lifecycle.report import Report
 from condtruss.index.store.scores import vertex_scores
 from condtruss.loader.content.read_options import ReadOptions
-from condtruss.pictures.page import Drawing, write_page
-from condtruss.pictures.user_data import UserData
 from condtruss.queries.arguments import (
     Match,
     Method,
@@ -489,40 +486,6 @@ class GraphQueries(ABC):
             text = f"The query's default level is {lowest}: no triangles hold it together.{hint}"
             warn(with_axis_note(text, found.undirected))
         return Answer(self._store, kind, found)
-
-    def _draw_summary(self, path: os.PathLike[str]) -> None:
-        from condtruss.pictures.summary_page import summary_page
-
-        supernodes, superedges = self._read(lambda at: Overview(at, with_vertices=False).summary_graph())
-        write_page(
-            path, summary_page(title=f"Summary of {self.name}", supernodes=supernodes, superedges=superedges)
-        )
-
-    def _draw_groups(
-        self, drawing: Drawing, kc: int | None, kf: int | None, min_size: int, limit: int | None
-    ) -> None:
-        from condtruss.pictures.groups_page import MOST_GROUPS, USUAL_GROUPS, groups_page
-
-        level, most = checked_level(kc, kf), min(limit or USUAL_GROUPS, MOST_GROUPS)
-        tree, is_whole = self._read(
-            lambda at: Overview(at, with_vertices=True).nesting(level, min_size, most)
-        )
-        title = f"Groups of {self.name}" + (f" at {level}" if level else "")
-        user_data = UserData.of(self._store, drawing.label, drawing.properties)
-        write_page(drawing.path, groups_page(title=title, tree=tree, is_whole=is_whole, user_data=user_data))
-
-    def _draw_related(self, drawing: Drawing, vertices: Vertices, limit: int | None, size: int) -> None:
-        from condtruss.pictures.related_page import related_page
-
-        page = related_page(
-            title=f"Related vertices in {self.name}",
-            query=checked_vertices(vertices),
-            ranking=self.related(vertices, limit, cuts=True),
-            size=size,
-            neighbours=self._store.data().lists,
-            user_data=UserData.of(self._store, drawing.label, drawing.properties),
-        )
-        write_page(drawing.path, page)
 
     def _read(self, work: Callable[[Snapshot], Result]) -> Result:
         """Call `work` on one revision of the index, and warn if that is stale, as the work may discover."""

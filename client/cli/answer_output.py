@@ -11,6 +11,7 @@ from condtruss.cli.option_groups import OptionGroup
 from condtruss.cli.options import DATABASE_PANEL, OUTPUT_PANEL, DrawingOptions, OutputOptions
 from condtruss.cli.output import listed, records
 from condtruss.cli.properties import with_answer_properties
+from condtruss.queries.level_text import ONE_AXIS, level_text
 from condtruss.runtime.errors import InputError
 from condtruss.runtime.terminal import counted, note, printable
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from condtruss import Answer
+    from condtruss.graph_queries import GraphQueries
 
 _FIRST_VERTICES = 60
 
@@ -111,11 +113,12 @@ class AnswerOutput:
             raise InputError("--queries goes without vertices, --save, --html, --show and --explain.")
         return read_queries(file)
 
-    def print_many(self, rows: "pd.DataFrame") -> None:
+    def print_many(self, rows: "pd.DataFrame", graph: "GraphQueries") -> None:
         """Print a row for each query. CSV and JSON list its members too."""
         members = [[] if answer is None else answer.vertices for answer in rows["answer"]]
         rows = rows.drop(columns="answer")
-        self.output.rows(rows if self.output.format == "table" else rows.assign(members=members))
+        output = self.output._replace(undirected=graph._undirected())
+        output.rows(rows if output.format == "table" else rows.assign(members=members))
         if failed := int(rows["error"].notna().sum()):
             note(f"{failed:,} of {counted(len(rows), 'query', 'queries')} failed: see the column `error`.")
 
@@ -124,7 +127,8 @@ class AnswerOutput:
         # The rows come first, so that nothing is drawn or saved if a name is wrong.
         rows = self._rows(found) if self.explain is None else found.explain(self.explain)
         if at_default_level:
-            level = f"--kc {found.kc} --kf {found.kf}"
+            flags = f"--kc {found.kc} --kf {found.kf}"
+            level = f"k = {found.kc} (--kc {found.kc})" if found._undirected else flags
             note(f"Using the default level: {level}. `condtruss levels` lists the others.")
         if self.drawing:
             found.to_html(self.drawing.path, label=self.drawing.label, properties=self.drawing.properties)
@@ -159,6 +163,8 @@ class AnswerOutput:
             if why_left_out:
                 note(why_left_out)
             return self.output.rows(rows)
+        if found._undirected and not (found.reason or why_left_out):  # which explain k themselves
+            note(ONE_AXIS)
         print(answer_in_words(found, title, with_vertices=not self.only_vertices))
         if why_left_out:
             print(f"\n{printable(why_left_out)}")
@@ -178,4 +184,5 @@ def answer_in_words(found: "Answer", title: str, *, with_vertices: bool = True) 
     size = found._size() + distance
     query, members = (listed(keys, _FIRST_VERTICES) for keys in (found.query, found.vertices))
     names = textwrap.wrap(members, 100, break_on_hyphens=False) if with_vertices else []
-    return "\n  ".join([f"{title} of {query} at ({found.kc}, {found.kf}): {size}", *names])
+    level = level_text((found.kc, found.kf), found._undirected)
+    return "\n  ".join([f"{title} of {query} at {level}: {size}", *names])

@@ -25,7 +25,7 @@ def answers(
     """
     graph = db.graph(name)
     if not delete and not delete_all:
-        return Output(format, exact, all_rows=True).rows(graph.answers())
+        return Output(format, exact, all_rows=True, undirected=graph._undirected()).rows(graph.answers())
     names = {*(delete or []), *(graph.answers()["name"] if delete_all else [])}
     graph.delete_answers(names)
     return print(f"Deleted {counted(len(names), 'saved answer')}.")

@@ -34,6 +34,6 @@ def community(
     """
     many, graph = answer_output.read_queries(vertices, queries), open_graph(name)
     if many is not None:
-        return answer_output.print_many(graph.communities(many, kc, kf, method=method, via=via))
+        return answer_output.print_many(graph.communities(many, kc, kf, method=method, via=via), graph)
     found = graph.community(vertices or [], kc, kf, method=method, via=via)
     return answer_output.print_one(found, "Community", at_default_level=kc is None and kf is None)

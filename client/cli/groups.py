@@ -5,8 +5,10 @@ from typing import Annotated
 import typer
 
 from condtruss.cli.graph_argument import GraphOrFile, OpenGraph
-from condtruss.cli.options import DrawingOptions, Kc, Kf, OutputOptions
+from condtruss.cli.options import DrawingOptions, Kc, Kf, OutputOptions, Show
 from condtruss.cli.output import listed
+from condtruss.cli.properties import with_member_properties
+from condtruss.queries.level_text import ONE_AXIS
 from condtruss.runtime.terminal import note
 
 _FIRST_MEMBERS = 6
@@ -22,6 +24,7 @@ def groups(
     ] = None,
     *,
     output: OutputOptions,
+    show: Show = None,
     drawing: DrawingOptions,
     open_graph: OpenGraph,
 ) -> None:
@@ -33,11 +36,19 @@ def groups(
     """
     graph = open_graph(name)
     found = graph.groups(kc, kf, min_size=min_size, limit=limit)
+    rows = with_member_properties(found, graph, show)
     if drawing:
-        graph._draw_groups(drawing, kc, kf, min_size, limit)
+        from condtruss.pictures.groups_page import draw_groups
+
+        draw_groups(graph._store, drawing, kc, kf, min_size, limit)
         note(f"Drew them in {drawing.path}.")
     if found.empty:
         note("There is no such group. Without options, this command lists the tightest that there are.")
+    lists = [column for column in rows.columns if column.startswith("members")]
     if output.format == "table" and not output.all_rows:
-        found["members"] = [listed(members, _FIRST_MEMBERS) for members in found["members"]]
-    output._replace(all_rows=output.all_rows or limit is not None).rows(found)
+        rows = rows.assign(**{name: [listed(each, _FIRST_MEMBERS) for each in rows[name]] for name in lists})
+    output = output._replace(all_rows=output.all_rows or limit is not None, undirected=graph._undirected())
+    output.rows(rows, verbatim=lists)
+    # A table has just explained k.
+    if giant_group := found.attrs.get("note"):
+        note(giant_group.removesuffix(ONE_AXIS) if output.format == "table" else giant_group)

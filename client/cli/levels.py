@@ -30,7 +30,11 @@ def levels(
 
     They have one at every lower level too. Use this to choose --kc and --kf for `community` and `truss`.
     """
-    found = open_graph(name).levels(vertices, match=match, communities=communities)
+    graph = open_graph(name)
+    found = graph.levels(vertices, match=match, communities=communities)
     if found.empty:
         note("No level has an answer: no path of arcs holds all these vertices.")
-    Output(format, all_rows=True).rows(found)
+    undirected = graph._undirected()
+    if undirected and format == "table":  # each other level repeats one of these
+        found = found[found["kc"] == found["kf"]]
+    Output(format, all_rows=True, undirected=undirected).rows(found)

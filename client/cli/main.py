@@ -86,7 +86,7 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"]},
-    epilog="Example: condtruss community --file calls.csv ann",
+    epilog="Example: condtruss community --file calls.csv alice",
 )
 for panel, commands in _COMMANDS.items():
     for command, example in commands.items():

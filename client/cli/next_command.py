@@ -31,7 +31,7 @@ def connection_flags(context: typer.Context) -> str:
 
 def suggest_next_command(context: typer.Context, graph: "Graph") -> None:
     """End a build by naming a vertex of the graph's tightest group, and a command to try on it."""
-    for vertex in graph.groups(limit=1)["group"].tolist():
+    if (vertex := graph._example_vertex()) is not None:
         command = command_line(context, "community", [graph.name, vertex])
         note(f"The vertex {vertex!r} is in the tightest group. Try: {command}")
 

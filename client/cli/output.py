@@ -7,6 +7,7 @@ import sys
 from collections.abc import Container, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from condtruss.queries.level_text import ONE_AXIS
 from condtruss.runtime.terminal import note, printable
 
 if TYPE_CHECKING:
@@ -23,11 +24,12 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^[\s#%]|\s$|^$')
 
 
 class Output(NamedTuple):
-    """How to print results. The fields are the options `--format`, `--exact` and `--all`."""
+    """How to print results: the options `--format`, `--exact` and `--all`, and the kind of graph."""
 
     format: str = "table"
     exact: bool = False
     all_rows: bool = False
+    undirected: bool = False  # then kc and kf are one number, and a table shows it as k
 
     def rows(self, frame: "pd.DataFrame", *, verbatim: Container[str] = ()) -> None:
         """Print a frame. A table rounds fractions, except in the `verbatim` columns of users' data."""
@@ -47,6 +49,7 @@ class Output(NamedTuple):
         flat = pd.json_normalize(dict(facts), sep=" ").astype(object)
         if self.format == "csv":
             return self._csv(flat)
+        flat = _on_one_axis(flat) if self.undirected else flat
         width = max(map(len, flat.columns))
         for name, value in records(flat)[0].items():
             if value is not None:
@@ -61,6 +64,7 @@ class Output(NamedTuple):
         from rich.cells import cell_len
 
         shown = frame if self.all_rows else frame.head(_FIRST_ROWS)
+        shown = _on_one_axis(shown) if self.undirected else shown
         rows = [tuple(shown.columns), *zip(*_columns(shown), strict=True)]
         rounded = [name not in verbatim for name in shown.columns]
         lines = [list(map(_as_text, row, rounded)) for row in rows]
@@ -110,7 +114,19 @@ def records(frame: "pd.DataFrame") -> list[dict[str, Any]]:
 def listed(vertices: list[Any], most: int) -> str:
     """Name the first `most` vertices, and say how many more there are."""
     more = f" and {len(vertices) - most:,} more" if len(vertices) > most else ""
-    return _as_text(vertices[:most]) + more
+    return _as_text(vertices[:most], rounded=False) + more
+
+
+def _on_one_axis(frame: "pd.DataFrame") -> "pd.DataFrame":
+    """Replace an undirected graph's kc and kf, or its kc_max and kf_max, by one column, and explain it."""
+    present = [name for name in ("kc_max", "kf_max", "kc", "kf") if name in frame]
+    if not present:
+        return frame
+    note(ONE_AXIS)
+    merged = frame.drop(columns=present)
+    name, k = "k" if "kc" in present else "k_max", frame[present].astype("Int64").max(axis="columns")
+    merged.insert(list(frame.columns).index(present[0]), name, k, allow_duplicates=True)
+    return merged
 
 
 def _columns(frame: "pd.DataFrame") -> list[list[Any]]:

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from condtruss import Answer
+    from condtruss.graph_queries import GraphQueries
 
 
 def with_answer_properties(rows: "pd.DataFrame", found: "Answer", show: str) -> "pd.DataFrame":
@@ -26,6 +27,32 @@ def with_answer_properties(rows: "pd.DataFrame", found: "Answer", show: str) -> 
             column = name if len(ends) == 1 else f"{end}.{name}"
             rows = rows.assign(**{column: nodes[name].reindex(rows[end]).to_numpy()})
     return rows
+
+
+def with_node_properties(rows: "pd.DataFrame", graph: "GraphQueries", show: str | None) -> "pd.DataFrame":
+    """Add properties to a result that has a row for each `vertex`."""
+    from condtruss.queries.property_rows import free_name
+
+    if not show or rows.empty:
+        return rows
+    nodes = _by_vertex(graph.nodes(rows["vertex"].tolist()))
+    for name in _checked_names(show, nodes.columns, "listed node"):
+        rows = rows.assign(**{free_name(name, rows.columns): nodes[name].reindex(rows["vertex"]).to_numpy()})
+    return rows
+
+
+def with_member_properties(groups: "pd.DataFrame", graph: "GraphQueries", show: str | None) -> "pd.DataFrame":
+    """Add properties to a result that has lists of `members`: a list for each, in the members' order."""
+    import pandas as pd
+
+    if not show or groups.empty:
+        return groups
+    nodes = _by_vertex(graph.nodes(list({key: None for members in groups["members"] for key in members})))
+    for name in _checked_names(show, nodes.columns, "member"):
+        values = nodes[name].dropna().to_dict()
+        lists = [list(map(values.get, members)) for members in groups["members"]]
+        groups = groups.assign(**{f"members.{name}": pd.Series(lists, groups.index, object)})
+    return groups
 
 
 def _by_vertex(nodes: "pd.DataFrame") -> "pd.DataFrame":

@@ -5,7 +5,8 @@ from typing import Annotated
 import typer
 
 from condtruss.cli.graph_argument import GraphOrFile, OpenGraph
-from condtruss.cli.options import DrawingOptions, OutputOptions, Vertices
+from condtruss.cli.options import DrawingOptions, OutputOptions, Show, Vertices
+from condtruss.cli.properties import with_node_properties
 from condtruss.runtime.terminal import note
 
 
@@ -25,6 +26,7 @@ def related(
     ] = False,
     *,
     output: OutputOptions,
+    show: Show = None,
     drawing: DrawingOptions,
     open_graph: OpenGraph,
 ) -> None:
@@ -35,7 +37,22 @@ def related(
     """
     graph = open_graph(name)
     ranking = graph.related(vertices, limit, cuts=cuts)
+    rows = with_node_properties(ranking, graph, show)
     if drawing:
-        graph._draw_related(drawing, vertices, limit, len(ranking))
+        from condtruss.pictures.page import write_page
+        from condtruss.pictures.related_page import related_page
+        from condtruss.pictures.user_data import UserData
+
+        page = related_page(
+            title=f"Related vertices in {graph.name}",
+            query=list(dict.fromkeys(vertices)),
+            ranking=ranking if cuts else graph.related(vertices, limit, cuts=True),
+            size=len(ranking),
+            neighbours=graph._store.data().lists,
+            user_data=UserData.of(graph._store, drawing.label, drawing.properties),
+            undirected=graph._undirected(),
+        )
+        write_page(drawing.path, page)
         note(f"Drew them in {drawing.path}.")
-    output._replace(all_rows=output.all_rows or limit is not None).rows(ranking)
+    output = output._replace(all_rows=output.all_rows or limit is not None)
+    output.rows(rows, verbatim=rows.columns.difference(ranking.columns))

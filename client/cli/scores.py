@@ -4,8 +4,10 @@ from typing import Annotated
 
 import typer
 
-from condtruss.cli.graph_argument import GraphOrFile, OpenGraph
-from condtruss.cli.options import DATABASE_PANEL, Kc, Kf, OutputOptions
+from condtruss.cli.graph_argument import GraphOrFile, OpenGraph, OpenStoredGraph
+from condtruss.cli.options import DATABASE_PANEL, Kc, Kf, OutputOptions, Show
+from condtruss.cli.properties import with_node_properties
+from condtruss.runtime.errors import InputError
 from condtruss.runtime.terminal import note
 
 
@@ -15,6 +17,7 @@ def scores(
     kf: Kf = None,
     *,
     output: OutputOptions,
+    show: Show = None,
     write: Annotated[
         bool,
         typer.Option(
@@ -33,14 +36,19 @@ def scores(
         ),
     ] = None,
     open_graph: OpenGraph,
+    open_stored: OpenStoredGraph,
 ) -> None:
     """Score every vertex by how tightly knit its surroundings are.
 
     kc_max and kf_max are the highest kc and the highest kf of any truss that holds the vertex, and kc and kf
     are its default level. With --kc or --kf it also names each vertex's group at that level.
     """
-    graph = open_graph(name)
     if not write and prefix is None:
-        return output.rows(graph.scores(kc, kf))
-    graph.write_scores(kc, kf, prefix=prefix)
-    return note(f"The nodes carry their scores, under the prefix {graph.status().scores!r}.")
+        graph = open_graph(name)
+        rows = with_node_properties(graph.scores(kc, kf), graph, show)
+        return output._replace(undirected=graph._undirected()).rows(rows, verbatim=rows.columns)
+    if show:
+        raise InputError("--write prints nothing, so it goes without --show.")
+    stored = open_stored(name)
+    stored.write_scores(kc, kf, prefix=prefix)
+    return note(f"The nodes carry their scores, under the prefix {stored.status().scores!r}.")

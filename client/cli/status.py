@@ -49,6 +49,9 @@ def status(
         return output.rows(pd.DataFrame(rows, columns=["name", "nodes", "relationships", "built", "stale"]))
     graph = open_graph(name)
     if html:
-        graph._draw_summary(html)
+        from condtruss.pictures.summary_page import draw_summary
+
+        draw_summary(graph._store, html)
         note(f"Drew the summary graph in {html}.")
-    return output.facts(dataclasses.asdict(graph.status(verify=verify)))
+    state = graph.status(verify=verify)
+    return output._replace(undirected=state.built and graph._undirected()).facts(dataclasses.asdict(state))

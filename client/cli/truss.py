@@ -25,6 +25,6 @@ def truss(
     """
     many, graph = answer_output.read_queries(vertices, queries), open_graph(name)
     if many is not None:
-        return answer_output.print_many(graph.trusses(many, kc, kf, match=match, via=via))
+        return answer_output.print_many(graph.trusses(many, kc, kf, match=match, via=via), graph)
     found = graph.truss(vertices or [], kc, kf, match=match, via=via)
     return answer_output.print_one(found, "Maximal truss", at_default_level=kc is None and kf is None)

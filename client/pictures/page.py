@@ -1,4 +1,4 @@
-"""One self-contained page around a picture's data, and the frame that shows it in a notebook."""
+"""Put a picture's data, scripts and style into one HTML page, for a file or a notebook."""
 
 import base64
 import hashlib
@@ -14,8 +14,8 @@ from typing import Literal, NamedTuple
 from condtruss.runtime.errors import InputError
 from condtruss.runtime.terminal import printable
 
-_SHARED_SCRIPTS = ("basics", "text", "stage", "graph")
-_ARC_SCRIPTS = ("properties", "layout", "arrows", "matrix", "arcs")
+_SHARED_SCRIPTS = ("dom", "scales", "text", "viewport", "node_link")
+_ARC_SCRIPTS = ("properties", "layout", "arrows", "matrix", "subgraph")
 _SCRIPTS = {
     "answer": (*_ARC_SCRIPTS, "heatmap"),
     "related": _ARC_SCRIPTS,
@@ -33,17 +33,25 @@ class Drawing(NamedTuple):
 
 
 def page(
-    picture: Literal["answer", "related", "groups", "summary"], title: str, data: Mapping[str, object]
+    picture: Literal["answer", "related", "groups", "summary"],
+    title: str,
+    data: Mapping[str, object],
+    *,
+    undirected: bool,
 ) -> str:
-    """The page whose script draws `data`. Its policy runs only our own code and allows no request."""
+    """Make the page that draws `data`. Its content security policy allows only our own code, and no request.
+
+    The page of an `undirected` graph shows one axis, k, and expects levels whose kc and kf are equal.
+    """
     names = (*_SHARED_SCRIPTS, *_SCRIPTS[picture], picture)
     script = "\n".join(['"use strict";', *(_asset(f"{name}.js") for name in names)])
     style = _asset("page.css")
+    as_json = json.dumps({"title": title, "undirected": undirected, **data}, separators=(",", ":"))
     # One pass, so that a marker inside the user's text is never itself filled in.
     return Template(_asset("page.html")).substitute(
         title=html.escape(printable(title)),
         # With no "<" in it, the data can neither end its element nor open a comment.
-        data=json.dumps({"title": title, **data}, separators=(",", ":")).replace("<", "\\u003c"),
+        data=as_json.replace("<", "\\u003c"),
         script=script,
         style=style,
         script_hash=_policy_hash(script),
@@ -59,7 +67,7 @@ def write_page(path: str | os.PathLike[str], page: str) -> None:
 
 
 def inline_frame(page: str) -> str:
-    """HTML that shows a page inside a notebook, where its script can run but cannot reach the notebook."""
+    """Wrap a page in an iframe for a notebook, where its script can run but cannot reach the notebook."""
     return (
         '<iframe title="condtruss picture" sandbox="allow-scripts" '
         'style="width: 100%; height: 680px; border: 1px solid #8884; box-sizing: border-box" '

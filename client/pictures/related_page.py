@@ -19,8 +19,9 @@ def related_page(
     size: int,
     neighbours: Callable[[list[Key]], list[tuple[list[Key], list[Key]]]],
     user_data: UserData,
+    undirected: bool = False,
 ) -> str:
-    """A page that draws the closest `size` vertices, and on request those up to another cut.
+    """Make a page that draws the closest `size` vertices, and on request those up to another cut.
 
     `ranking` is what `Graph.related` returns with cuts. `neighbours` gives vertices' targets and sources.
     """
@@ -29,16 +30,14 @@ def related_page(
     drawn = ranking.head(cuts[-1])
     keys = drawn["vertex"].tolist()
     place = {key: number for number, key in enumerate(keys)}
-    pairs = {
-        (u, place[v]) for u, (out, _) in enumerate(neighbours(keys)) for v in out if place.get(v, u) != u
-    }
-    sources, targets = np.array(list(pairs), np.intp).reshape(-1, 2).T
+    arcs = {(u, place[v]) for u, (out, _) in enumerate(neighbours(keys)) for v in out if place.get(v, u) != u}
+    sources, targets = np.array(list(arcs), np.intp).reshape(-1, 2).T
     data = {
         "query": list(map(str, query)),
         "total": size,
         "scores": drawn["score"].round(4).tolist(),
         "cuts": cuts,
         "rows": matrix_rows(len(keys), sources, targets, 0),
-        **user_data.about(keys, [(keys[u], keys[v]) for u, v in sorted(pairs)]),
+        **user_data.about(keys, [(keys[u], keys[v]) for u, v in sorted(arcs)]),
     }
-    return page("related", title, data)
+    return page("related", title, data, undirected=undirected)

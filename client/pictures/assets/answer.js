@@ -2,7 +2,7 @@
 
 const MOST_LISTED_LEVELS = 6;
 
-// Each has a level, its totals, and the parts of the answer there that each form draws.
+// A view is the answer at one level: its totals, and the part of it that the arrows and the matrix draw.
 const views = new Map(data.views.map((view) => [levelName(view), view]));
 let [shown] = data.views;
 let markLevel = null;
@@ -10,7 +10,7 @@ let markLevel = null;
 function showView(view = shown) {
   shown = view;
   markLevel?.(view);
-  const facts = [queryInWords(), `kc ${view.kc}, kf ${view.kf}`, sizeInWords(view.total)];
+  const facts = [queryInWords(), levelInWords(view), sizeInWords(view.total)];
   document.body.classList.toggle("nothing", !view.total.arcs);
   if (!view.total.arcs) return writeHeader(facts, readable(data.reason ?? "The answer is empty.", 1000));
 
@@ -19,13 +19,16 @@ function showView(view = shown) {
   const graph = graphOf(part);
   graph.nodes.forEach((node, place) => {
     const [outgoing, incoming] = part.degrees[place];
-    node.tooltip.splice(1, 0, `${counted(outgoing, "arc")} out, ${thousands(incoming)} in`);
+    const directed = `${counted(outgoing, "arc")} out, ${thousands(incoming)} in`;
+    node.tooltip.splice(1, 0, data.undirected ? counted(outgoing, "neighbour") : directed);
   });
-  const format = (height) => part.lowest + height;
-  for (const link of graph.links) link.tooltip.splice(1, 0, `trussness ${format(link.height)}`);
+  const format = (strength) => part.lowest + strength;
+  for (const link of graph.links) link.tooltip.splice(1, 0, `trussness ${format(link.strength)}`);
   const isWhole = graph.nodes.length === view.total.vertices;
   writeHeader(facts, isWhole ? "" : aboutPart(graph, view.total));
-  const caption = `The highest kf that an arc reaches in this answer, at kc\u00a0${view.kc}.`;
+  const caption = data.undirected
+    ? "The highest k that an arc reaches in this answer."
+    : `The highest kf that an arc reaches in this answer, at kc\u00a0${view.kc}.`;
   drawArcs(graph, { form, isWhole, legend: { heading: "Trussness", caption, format } });
 }
 
@@ -42,7 +45,7 @@ function cellOf([kc, kf, vertices, arcs, conductance = null, distance = null]) {
     vertices !== null && sizeInWords({ vertices, arcs }),
     distance !== null && `query distance ${distance}`,
     conductance !== null && `conductance ${conductance.toFixed(2)}`,
-    views.size > 1 && !view && `Not in this page: ask for --kc ${kc} --kf ${kf}`,
+    views.size > 1 && !view && `Not in this page: ask for --kc ${kc}${data.undirected ? "" : ` --kf ${kf}`}`,
   ];
   return {
     kc,
@@ -63,17 +66,18 @@ function drawSizes() {
     views.size > 1 && `Click a cell${cells.every((cell) => cell.choose) ? "" : " with a dot"} to see it.`,
     cells.some((cell) => cell.size === null) && "Grey ones were not searched.",
   ];
-  const section = writeSection("levels", "Size at each level", caption.filter(Boolean).join(" "));
+  const section = writeSection("levels", "Size at each level", caption.filter(Boolean).join(" ") + ABOUT_K);
   const best = data.best && cells.find((cell) => levelName(cell) === data.best.join());
   markLevel = drawHeatMap(section, cells, "vertices", { current: shown, best });
   if (best) {
     const title = "Of all these communities, it has the smallest share of arcs that leave it.";
-    addButton(section, `Least conductance: kc ${best.kc}, kf ${best.kf}`, () => best.choose?.(), {
+    addButton(section, `Least conductance: ${levelInWords(best)}`, () => best.choose?.(), {
       class: "least",
       title,
     });
   }
-  listTightestLevels(cells);
+  // On one axis the tightest level is simply the top one.
+  if (!data.undirected) listTightestLevels(cells);
 }
 
 function listTightestLevels(cells) {

@@ -12,7 +12,7 @@ function drawArrows(graph) {
   layOut(nodes, linesOf(links));
   for (const link of links) link.path = arrow(link);
   stage.style.setProperty("--line-width", links.length > 120 ? 0.75 : 1);
-  drawGraph({ ...graph, links: sortedBy(links, (link) => link.height) });
+  drawGraph({ ...graph, links: sortedBy(links, (link) => link.strength) });
 }
 
 /** One link for each two vertices that an arc joins. */

@@ -1,33 +1,33 @@
-// The groups' page: a tree in which each group hangs from a looser one that holds it.
+// The groups' page: a list of the tightest groups, and below it the looser groups that hold them.
 
 const ROW = 24;
-const TREE_WIDTH = 320;
+const TREE_WIDTH = 300;
 const NAMED_MEMBERS = 3;
+
+const tightness = ({ kc, kf }) => kc + kf;
+const tightestFirst = (a, b) => tightness(b) - tightness(a) || b.kc - a.kc || b.vertices - a.vertices;
 
 function drawGroups() {
   const nodes = data.groups.map((group) => ({ ...group, inner: [] }));
   for (const node of nodes) nodes[node.parent]?.inner.push(node);
-  const tightness = ({ kc, kf }) => kc + kf;
+  const innermost = nodes.filter((node) => !node.inner.length).sort(tightestFirst);
+  const outer = nodes.filter((node) => node.inner.length).sort(tightestFirst);
+  // Each outer group has a column of its own, so that no two share a line. Looser ones lie farther left.
+  const column = Math.min(ROW, TREE_WIDTH / outer.length);
+  const outerHeading = ROW * (innermost.length + 0.5);
+  innermost.forEach((node, row) => Object.assign(node, { x: 0, y: ROW * row }));
+  outer.forEach((node, row) => Object.assign(node, { x: -ROW - column * row, y: outerHeading + ROW * (row + 1) }));
+
   const share = linear(extent(nodes, tightness), [0, 1]);
   const diameter = linear([0, Math.log(extent(nodes, (node) => node.vertices)[1])], [6, ROW - 3]);
-  let rows = 0;
-  // A group has a row of its own, above those inside it. The short branches come first.
-  const weight = (node) => (node.weight ??= 1 + sum(node.inner, weight));
-  function place(node) {
-    node.x = share(tightness(node)) * TREE_WIDTH;
-    node.y = ROW * rows++;
-    sortedBy(node.inner, weight).forEach(place);
-  }
-  nodes.filter((node) => node.parent < 0).forEach(place);
   for (const node of nodes) {
-    const level = `(${node.kc}, ${node.kf})`;
+    const level = data.undirected ? levelInWords(node) : `(${node.kc}, ${node.kf})`;
     const size = counted(node.vertices, "vertex", "vertices");
+    const members = node.inner.length ? "" : `: ${membersInWords(node, NAMED_MEMBERS, 28)}`;
     node.width = node.height = diameter(Math.log(node.vertices));
     node.colour = blend("--loose", "--tight", share(tightness(node)));
     node.kind = `supernode group ${node.inner.length ? "outer" : ""}`;
-    node.label = node.inner.length
-      ? `${level} ${size}`
-      : `${level} ${size}: ${membersInWords(node, NAMED_MEMBERS, 28)}`;
+    node.label = `${level} \u00b7 ${size}${members}`;
     node.labelAt = { x: ROW / 2 + 4 };
     node.tooltip = [
       `Group ${readableName(data.names[node.members[0]], 100)} at ${level}`,
@@ -35,7 +35,7 @@ function drawGroups() {
       membersInWords(node, 12, 36),
     ];
   }
-  const links = nodes.flatMap((source) =>
+  const links = outer.flatMap((source) =>
     source.inner.map((target) => ({
       source,
       target,
@@ -45,8 +45,18 @@ function drawGroups() {
       tooltip: target.tooltip,
     })),
   );
-  const matches = (node, text) => node.members.some((vertex) => vertexMatches(vertex, text));
-  drawGraph({ nodes, links, matches, explain: (item) => explainGroup(item?.target ?? item) });
+  function backdrop(group) {
+    const heading = (text, y) => add(group, "text", { class: "list-heading", x: -ROW / 3, y }, text);
+    heading("Tightest groups", -ROW);
+    if (outer.length) heading("Looser groups that hold them", outerHeading);
+  }
+  drawGraph({
+    nodes: [...innermost, ...outer],
+    links,
+    backdrop,
+    matches: (node, text) => node.members.some((vertex) => vertexMatches(vertex, text)),
+    explain: (item) => explainGroup(item?.target ?? item),
+  });
 }
 
 function membersInWords({ members, vertices }, most, letters) {
@@ -70,9 +80,9 @@ function explainGroup(group) {
   }
 }
 
-const innermost =
-  data.groups.length - new Set(data.groups.map((group) => group.parent).filter((at) => at >= 0)).size;
-writeHeader([`${counted(innermost, "group")} and the looser ones around them`], data.note);
+const outerCount = new Set(data.groups.map((group) => group.parent).filter((row) => row >= 0)).size;
+const outerInWords = outerCount ? `, inside ${counted(outerCount, "looser one")}` : "";
+writeHeader([counted(data.groups.length - outerCount, "group") + outerInWords], data.note);
 if (data.groups.length) {
   stage.classList.add("list");
   offerLabels(drawGroups);
@@ -81,8 +91,10 @@ if (data.groups.length) {
   writeSection(
     "legend",
     "How groups nest",
-    "Each group hangs from a looser one that holds it. The higher its kc + kf, the farther right and the redder " +
-      "it is, and its circle grows with its vertices. Groups of different levels may overlap. Click one for its members.",
+    `The tightest groups come first. A line leads from each group down to a looser one that holds it. ` +
+      `The higher its ${TIGHTNESS}, the redder a circle is, and it grows with its vertices. ` +
+      (data.undirected ? "" : "Levels read (kc, kf), and groups of different levels may overlap. ") +
+      `Click a group for its members.${ABOUT_K}`,
   );
 } else {
   document.body.classList.add("nothing");

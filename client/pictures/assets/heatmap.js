@@ -1,4 +1,4 @@
-// A heat map over the levels, with kc across and kf up.
+// A heat map over the levels, with kc across and kf up. An undirected graph has one column, with k up.
 
 const HEAT = { width: 240, left: 32, bottom: 32, widestCell: 44, tallestCell: 26, tallest: 220, shades: 24 };
 const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 2 }).format;
@@ -10,18 +10,16 @@ const levelName = ({ kc, kf }) => `${kc},${kf}`;
  * or Enter calls `choose` where there is one. Returns a function that outlines a level, at first `current`.
  */
 function drawHeatMap(section, cells, unit, { current, best } = {}) {
-  const kcs = levelsOnAxis(
-    cells.map((cell) => cell.kc),
-    current?.kc,
-  );
-  const kfs = levelsOnAxis(
-    cells.map((cell) => cell.kf),
-    current?.kf,
-  );
-  const width = Math.min(HEAT.width - HEAT.left, kcs.length * HEAT.widestCell);
+  const axis = (name) =>
+    levelsOnAxis(
+      cells.map((cell) => cell[name]),
+      current?.[name],
+    );
+  const [kcs, kfs] = [data.undirected ? [""] : axis("kc"), axis("kf")];
+  const width = Math.min(HEAT.width - HEAT.left, data.undirected ? Infinity : kcs.length * HEAT.widestCell);
   const height = Math.min(HEAT.tallest, kfs.length * HEAT.tallestCell);
   const [across, down] = [width / kcs.length, height / kfs.length];
-  const placeOf = ({ kc, kf }) => [kcs.indexOf(String(kc)), kfs.indexOf(String(kf))];
+  const placeOf = ({ kc, kf }) => [data.undirected ? 0 : kcs.indexOf(String(kc)), kfs.indexOf(String(kf))];
   const left = (level) => placeOf(level)[0] * across;
   const upper = (level) => height - (placeOf(level)[1] + 1) * down;
   const outline = (level, grown = 0) =>
@@ -37,33 +35,33 @@ function drawHeatMap(section, cells, unit, { current, best } = {}) {
     role: "application",
     tabindex: 0,
     "aria-label": `Heat map of ${unit} by level. Arrow keys move${choosable.length ? ", and Enter shows a level" : ""}.`,
-    viewBox: [-HEAT.left, -6, HEAT.width, height + HEAT.bottom + 6],
+    viewBox: [-HEAT.left, -6, HEAT.width, height + (data.undirected ? 6 : HEAT.bottom) + 6],
   });
   add(svg, "rect", { class: "no-cells", width, height });
-  const roomy = across >= 26 && down >= 13;
-  // One path a shade, since an element a cell makes the page slow at 20,000 levels.
+  const hasRoomForText = across >= 26 && down >= 13;
+  // One path for each shade, since an element for each cell makes the page slow at 20,000 levels.
   const shades = add(svg, "g", { class: "cells" });
   const fill = (some) =>
-    add(shades, "path", { d: some.map((cell) => outline(cell, roomy ? -0.5 : 0)).join("") });
+    add(shades, "path", { d: some.map((cell) => outline(cell, hasRoomForText ? -0.5 : 0)).join("") });
   fill(cells.filter((cell) => cell.size === null)).classList.add("unmeasured");
   for (const [shade, alike] of groupedBy(measured, (cell) => Math.round(heat(cell) * HEAT.shades))) {
     fill(alike).style.fill = blend("--few", "--many", shade / HEAT.shades);
   }
-  for (const cell of roomy ? measured : []) {
+  for (const cell of hasRoomForText ? measured : []) {
     const at = { x: left(cell) + across / 2, y: upper(cell) + down / 2 };
     const size = cell.size < 1000 ? cell.size : compact(cell.size).replace("K", "k");
     add(svg, "text", { class: heat(cell) > 0.6 ? "cell-size on-many" : "cell-size", ...at }, size);
   }
   for (const cell of choosable.length < cells.length ? choosable : []) {
-    const at = { cx: left(cell) + (roomy ? 4 : across / 2), cy: upper(cell) + (roomy ? 4 : down / 2) };
-    add(svg, "circle", { class: "carried", r: 1.5, ...at });
+    const at = { cx: left(cell) + (hasRoomForText ? 4 : across / 2), cy: upper(cell) + (hasRoomForText ? 4 : down / 2) };
+    add(svg, "circle", { class: "embedded", r: 1.5, ...at });
   }
   drawAxes(
     svg,
     { ticks: ticksOn(kcs, across, 26, (place) => place * across), length: width },
     { ticks: ticksOn(kfs, down, 15, (place) => height - place * down), length: height },
   );
-  if (best) add(svg, "path", { class: "best", d: outline(best, roomy ? -2.5 : 0) });
+  if (best) add(svg, "path", { class: "best", d: outline(best, hasRoomForText ? -2.5 : 0) });
   const marker = current && add(svg, "path", { class: "current" });
 
   const byLevel = new Map(cells.map((cell) => [levelName(cell), cell]));
@@ -75,11 +73,11 @@ function drawHeatMap(section, cells, unit, { current, best } = {}) {
   }
   /** Mark the cell in a column and a row, and return it. */
   function point([column, row], at = pointed) {
-    const level = { kc: kcs[column], kf: kfs[row] };
-    if (level.kc === undefined || level.kf === undefined) return leave();
+    if (kcs[column] === undefined || kfs[row] === undefined) return leave();
+    const level = { kc: data.undirected ? kfs[row] : kcs[column], kf: kfs[row] };
     const cell = byLevel.get(levelName(level));
     pointed.setAttribute("d", outline(level));
-    showTooltip(at, [`kc ${level.kc}, kf ${level.kf}`, ...(cell?.tooltip ?? ["Nothing at this level"])]);
+    showTooltip(at, [levelInWords(level), ...(cell?.tooltip ?? ["Nothing at this level"])]);
     return cell;
   }
   function pointAt(event) {
@@ -107,7 +105,7 @@ function drawHeatMap(section, cells, unit, { current, best } = {}) {
 
   function mark(level) {
     cursor = placeOf(level);
-    marker.setAttribute("d", outline(level, roomy ? 0 : 2));
+    marker.setAttribute("d", outline(level, hasRoomForText ? 0 : 2));
   }
   if (current) mark(current);
   return mark;
@@ -130,7 +128,8 @@ function drawAxes(parent, across, up) {
   const axis = add(parent, "g", { class: "axis" });
   for (const [label, x] of across.ticks) add(axis, "text", { x, y: up.length + 10 }, label);
   for (const [label, y] of up.ticks) add(axis, "text", { class: "left", x: -5, y }, label);
-  add(axis, "text", { class: "name", x: across.length / 2, y: up.length + 25 }, "kc (cycles)");
-  add(axis, "text", { class: "name", x: -up.length / 2, y: -30, transform: "rotate(-90)" }, "kf (flows)");
+  const [below, beside] = data.undirected ? ["", "k (triangles)"] : ["kc (cycles)", "kf (flows)"];
+  add(axis, "text", { class: "name", x: across.length / 2, y: up.length + 25 }, below);
+  add(axis, "text", { class: "name", x: -up.length / 2, y: -30, transform: "rotate(-90)" }, beside);
   return axis;
 }

@@ -3,15 +3,15 @@
 const LABEL_GAP = 14;
 const ROOM_PER_LABEL = 4.2;
 const CROSSING_TESTS = 12e6;
-const SETTLING_ROUNDS = 300;
+const FORCE_ROUNDS = 300;
 
 /** Give each node an x and a y. `pairs` has one {source, target} for each two nodes that an arc joins. */
 function layOut(nodes, pairs) {
   const stage = stageFor(nodes);
-  settle(nodes, pairs);
-  spread(nodes, stage);
-  separate(nodes);
-  clearLines(nodes, pairs, stage);
+  applyForces(nodes, pairs);
+  spreadEvenly(nodes, stage);
+  removeOverlaps(nodes);
+  avoidLinesUnderLabels(nodes, pairs, stage);
 }
 
 function stageFor(nodes) {
@@ -22,10 +22,10 @@ function stageFor(nodes) {
   return { width: width * scale, height: height * scale };
 }
 
-/** Find the overall shape, with the longest side across: joined nodes pull, and all nodes push. */
-function settle(nodes, pairs) {
+/** A force-directed layout, in which joined nodes pull and all nodes push. Its longest side is turned across. */
+function applyForces(nodes, pairs) {
   nodes.forEach((node, place) => moveOnSpiral(node, 0, 0, Math.sqrt(place + 0.5), place));
-  for (let round = SETTLING_ROUNDS; round > 0; round--) {
+  for (let round = FORCE_ROUNDS; round > 0; round--) {
     for (const node of nodes) [node.dx, node.dy] = [-0.05 * node.x, -0.05 * node.y];
     const pull = (a, b, strength) => {
       const [dx, dy] = [b.x - a.x, b.y - a.y];
@@ -37,7 +37,7 @@ function settle(nodes, pairs) {
     };
     nodes.forEach((a, place) => nodes.slice(0, place).forEach((b) => pull(a, b, (square) => -1 / square)));
     for (const { source, target } of pairs) pull(source, target, Math.sqrt);
-    const stride = Math.sqrt(nodes.length) * (round / SETTLING_ROUNDS) ** 2;
+    const stride = Math.sqrt(nodes.length) * (round / FORCE_ROUNDS) ** 2;
     for (const node of nodes) {
       const share = Math.min(1, stride / Math.hypot(node.dx, node.dy));
       [node.x, node.y] = [node.x + share * node.dx, node.y + share * node.dy];
@@ -52,8 +52,8 @@ function settle(nodes, pairs) {
   for (const node of nodes) [node.x, node.y] = [node.x * cos + node.y * sin, node.y * cos - node.x * sin];
 }
 
-/** Even out the crowded middle: each node moves, a few times, to the centre of the room nearest to it. */
-function spread(nodes, { width, height }) {
+/** Even out the crowded middle by Lloyd's relaxation: each node moves to the centre of the area nearest to it. */
+function spreadEvenly(nodes, { width, height }) {
   // Labels are wide, so the room is shared out in a space squeezed sideways.
   const squeeze = Math.sqrt(mean(nodes, (node) => (node.width + LABEL_GAP) / (node.height + LABEL_GAP)));
   stretchTo(nodes, [0, width / squeeze], [0, height]);
@@ -101,7 +101,7 @@ function overlap(a, b) {
 }
 
 /** Widest first, move each label along a spiral to the nearest place that no earlier one covers. */
-function separate(nodes) {
+function removeOverlaps(nodes) {
   const placed = [];
   for (const node of sortedBy(nodes, (node) => -node.width)) {
     const { x, y } = node;
@@ -113,7 +113,7 @@ function separate(nodes) {
 }
 
 /** Nudge nodes so that fewer lines pass under labels, where they would seem to end. */
-function clearLines(nodes, pairs, stage) {
+function avoidLinesUnderLabels(nodes, pairs, stage) {
   const rounds = 6;
   const tries = Math.min(120, CROSSING_TESTS / (rounds * 3 * nodes.length * pairs.length));
   const reach = 0.65 * Math.sqrt((stage.width * stage.height) / nodes.length);

@@ -1,10 +1,10 @@
-// The adjacency matrix: a row for each source and a column for each target, with like vertices together.
+// The adjacency matrix: a row for each source and a column for each target, with similar vertices together.
 
 const CELL = 18;
 
 /** Takes what `drawGraph` does. A mutual pair fills its two cells, and a one-way arc is a dot. */
 function drawMatrix({ nodes: unordered, links, matches, around, explain }) {
-  const nodes = likeTogether(unordered);
+  const nodes = seriate(unordered);
   const side = nodes.length * CELL;
   nodes.forEach((node, place) => {
     Object.assign(node, {
@@ -24,7 +24,7 @@ function drawMatrix({ nodes: unordered, links, matches, around, explain }) {
   let cursor = [start, start];
   let selected = null;
 
-  present((scene) => {
+  showPicture((scene) => {
     const grid = add(scene, "rect", { class: "grid", width: side, height: side });
     const overlay = add(scene, "g", { class: "overlay" });
     const bands = nodes.filter((node) => node.kind === "query").map(({ place }) => cross(place, place));
@@ -34,7 +34,7 @@ function drawMatrix({ nodes: unordered, links, matches, around, explain }) {
     const pointed = add(overlay, "path", { class: "pointed" });
     drawCells(all, links);
 
-    function singleOut(shown) {
+    function highlight(shown) {
       all.classList.toggle("faded", Boolean(shown));
       drawCells(some, shown ?? []);
       if (selected?.source) add(some, "path", { class: "chosen-cell", d: cellShape(selected) });
@@ -54,11 +54,11 @@ function drawMatrix({ nodes: unordered, links, matches, around, explain }) {
     function leave() {
       for (const shape of [guide, pointed]) shape.removeAttribute("d");
       flag("focus", []);
-      singleOut(selected && around(selected));
+      highlight(selected && around(selected));
     }
     function select(item) {
       selected = item;
-      singleOut(selected && around(selected));
+      highlight(selected && around(selected));
       explain(item);
     }
     function listen(shape, cellAt) {
@@ -95,7 +95,7 @@ function drawMatrix({ nodes: unordered, links, matches, around, explain }) {
       matches,
       select,
       leave,
-      singleOut,
+      highlight,
       mark(found) {
         flag("match", found ?? []);
         if (found?.length) cursor = [found[0].place, found[0].place];
@@ -108,7 +108,7 @@ function drawMatrix({ nodes: unordered, links, matches, around, explain }) {
   });
 }
 
-/** One path a colour, since an element an arc makes the page slow. */
+/** Draw one path for each colour, since an element for each arc makes the page slow. */
 function drawCells(group, links) {
   group.replaceChildren();
   for (const [colour, alike] of groupedBy(links, (link) => link.colour)) {
@@ -123,14 +123,14 @@ function cellShape({ source: { y }, target: { x }, kind }) {
 }
 
 /**
- * Order the nodes so that blocks show. Two nodes are alike by the share of their neighbours that they have
- * in common. The two runs that are most alike on average join, at their most alike ends, until one is left.
+ * Order the nodes so that blocks show, by average-linkage clustering on the weighted Jaccard similarity of
+ * their neighbours. The two most similar runs of nodes join, at their most similar ends, until one is left.
  */
-function likeTogether(nodes) {
-  const ties = nodes.map((a) => nodes.map((b) => (a === b ? 2 : a.out.has(b) + b.out.has(a))));
+function seriate(nodes) {
+  const weights = nodes.map((a) => nodes.map((b) => (a === b ? 2 : a.out.has(b) + b.out.has(a))));
   const places = range(nodes.length);
-  const alike = ties.map((a) =>
-    ties.map((b) => sum(places, (k) => Math.min(a[k], b[k])) / sum(places, (k) => Math.max(a[k], b[k]))),
+  const alike = weights.map((a) =>
+    weights.map((b) => sum(places, (k) => Math.min(a[k], b[k])) / sum(places, (k) => Math.max(a[k], b[k]))),
   );
   const between = alike.map((row) => [...row]);
   const runs = new Map(places.map((place) => [place, [place]]));
@@ -142,9 +142,9 @@ function likeTogether(nodes) {
         if (one < other && average > most) [a, b, most] = [one, other, average];
       }
     }
-    const bothWays = (run) => [run, [...run].reverse()];
-    const joins = bothWays(runs.get(a)).flatMap((left) =>
-      bothWays(runs.get(b)).map((right) => [left, right]),
+    const orientations = (run) => [run, [...run].reverse()];
+    const joins = orientations(runs.get(a)).flatMap((left) =>
+      orientations(runs.get(b)).map((right) => [left, right]),
     );
     runs.set(a, sortedBy(joins, ([left, right]) => -alike[left.at(-1)][right[0]])[0].flat());
     runs.delete(b);

@@ -8,7 +8,7 @@ function showRanking() {
   for (const node of graph.nodes)
     node.tooltip.splice(1, 0, `rank ${node.vertex + 1}, score ${score(node).toFixed(2)}`);
   for (const link of graph.links)
-    link.height = Math.floor(10 * Math.min(score(link.source), score(link.target)));
+    link.strength = Math.floor(10 * Math.min(score(link.source), score(link.target)));
   const isWhole = count < data.names.length || count >= data.total;
   const size = isWhole
     ? sizeInWords({ vertices: count, arcs: graph.links.length })

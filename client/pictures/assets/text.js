@@ -1,8 +1,11 @@
-// The page's data and its words.
+// Read the page's data, and write its text: numbers, names, levels, headings and tooltips.
 
 const data = JSON.parse(byId("data").textContent);
 const thousands = new Intl.NumberFormat("en").format;
-const ruler = document.createElement("canvas").getContext("2d");
+// What pictures call the tightness of a level, and the sentence that explains it.
+const TIGHTNESS = data.undirected ? "k" : "kc + kf";
+const ABOUT_K = data.undirected ? " The graph is undirected: level k is NetworkX's k_truss(k\u00a0+\u00a02)." : "";
+const textMeasurer = document.createElement("canvas").getContext("2d");
 
 function counted(count, one, many = `${one}s`) {
   return `${thousands(count)} ${count === 1 ? one : many}`;
@@ -22,6 +25,11 @@ function readableName(name, most) {
   return readable(name && name === name.trim() ? name : `"${name}"`, most);
 }
 
+/** A level as people read it. In an undirected graph kc and kf are one number, k. */
+function levelInWords({ kc, kf }) {
+  return data.undirected ? `k = ${kc}` : `kc ${kc}, kf ${kf}`;
+}
+
 function sizeInWords({ vertices, arcs }) {
   return `${counted(vertices, "vertex", "vertices")}, ${counted(arcs, "arc")}`;
 }
@@ -35,8 +43,8 @@ function queryInWords() {
 }
 
 function textWidth(text, weight = 400) {
-  ruler.font = `${weight} 13px ${getComputedStyle(document.body).fontFamily}`;
-  return Math.ceil(ruler.measureText(text).width);
+  textMeasurer.font = `${weight} 13px ${getComputedStyle(document.body).fontFamily}`;
+  return Math.ceil(textMeasurer.measureText(text).width);
 }
 
 function writeHeader(facts, note) {

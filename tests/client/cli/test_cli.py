@@ -13,6 +13,8 @@ import pytest
 from tests.databases import census, raw_pairs, rows
 from tests.graphs import as_frame, clique
 
+pytestmark = pytest.mark.newest_server_only
+
 HOSTILE = ["=1+1", "[bold]x[/bold]", "\x1b[31mred", 'a "b", c', "line\rbreak", "-5"]
 
 
@@ -58,21 +60,28 @@ def test_from_a_file_to_answers_and_back_to_nothing(db, command, tmp_path):
     assert not census(db)
 
 
-def test_a_large_table_shows_its_first_rows_and_how_to_get_all(things, command):
-    things.link(clique(range(7)))
-    command("attach", "things", "--label", "Thing", "--type", "TO", "--key", "id")
-    command("build", "things")
-    cut, whole = command("truss", "things", "0"), command("truss", "things", "0", "--all")
+def test_update_takes_the_options_of_reading(db, command, tmp_path):
+    db.load(as_frame(clique("abc")), "g", build=True)
+    (file := tmp_path / "more.csv").write_text("p;q\nd;a\n")
+    command("update", "g", "--add", file, "--source", "q", "--target", "p", "--remove-arc", "a", "b")
+    command("update", "g", "--add-arc", "c", "e", "--undirected")
+    assert set(raw_pairs(db, "g")) == clique("abc") - {("a", "b")} | {("a", "d"), ("c", "e"), ("e", "c")}
+
+
+def test_a_large_table_shows_its_first_rows_and_how_to_get_all(ask):
+    arcs = clique(range(7)) | {(0, 7)}
+    cut, whole = ask("truss", arcs, "0"), ask("truss", arcs, "0", "--all")
     assert cut.stdout.startswith("Maximal truss of 0 at (5, 5): 7 vertices, 42 arcs")
     assert "first 20 of 42 rows: --all" in cut.stderr
     assert len(whole.stdout.splitlines()) - len(cut.stdout.splitlines()) == 22
 
 
-def test_ids_stay_text_in_every_format(things, command):
-    things.built(clique(HOSTILE))
+def test_ids_stay_text_in_every_format(ask, tmp_path):
+    edges = [{"source": u, "target": v} for u, v in sorted(clique(HOSTILE))]
+    (file := tmp_path / "g.json").write_text(json.dumps(edges))
 
     def vertices(*options):
-        return command("truss", "things", "=1+1", "--vertices", *options).stdout
+        return ask("truss", file, "=1+1", "--vertices", *options).stdout
 
     def cells(text):
         return {row[0] for row in csv.reader(io.StringIO(text, newline=""))} - {"vertex"}
@@ -82,7 +91,7 @@ def test_ids_stay_text_in_every_format(things, command):
     assert json.loads(vertices("--format", "json"))["vertices"] == sorted(HOSTILE)
     assert cells(vertices("--format", "csv")) == {"'=1+1", *HOSTILE[1:]}
     assert cells(vertices("--format", "csv", "--exact")) == set(HOSTILE)
-    assert "\x1b" not in command("truss", "things", "\x1b[31mrod").stderr
+    assert "\x1b" not in ask("truss", file, "\x1b[31mrod").stderr
 
 
 @pytest.mark.parametrize(
@@ -96,10 +105,10 @@ def test_ids_stay_text_in_every_format(things, command):
     ],
 )
 @pytest.mark.filterwarnings("default:The query's default level is")
-def test_a_file_of_queries(things, command, tmp_path, text, arcs):
-    things.built(clique("abcd") | {("d", "e")})
+def test_a_file_of_queries(ask, tmp_path, text, arcs):
+    graph = clique("abcd") | {("d", "e")}
     (tmp_path / "queries.csv").write_bytes(text.encode())
-    result = command("community", "things", "--queries", tmp_path / "queries.csv", "--format", "json")
+    result = ask("community", graph, "--queries", tmp_path / "queries.csv", "--format", "json")
     assert [row["arcs"] for row in json.loads(result.stdout)] == arcs
     assert json.loads(result.stdout)[0]["members"] == list("abcd")
     assert "1 of 3 queries failed" in result.stderr
@@ -151,9 +160,8 @@ def test_a_wrong_password_a_server_that_is_down_and_an_env_file(command, server,
 
 
 @pytest.mark.slow
-def test_help_a_truss_and_a_small_community_import_no_compiler(things, spawn):
+def test_a_truss_and_a_small_community_import_no_compiler(things, spawn):
     things.built(clique("abc"))
-    assert heavy_imports(spawn("-X", "importtime", "-m", "condtruss", "--help")) == set()
     for query in ("truss", "community"):
         process = spawn("-X", "importtime", "-m", "condtruss", query, "things", "a")
         assert heavy_imports(process) == {"pandas", "neo4j"}

@@ -15,13 +15,13 @@ def test_counts_have_separators_and_identifiers_have_none(capsys):
     assert capsys.readouterr().out.split()[1::2] == ["12345", "7474", "1001", "12,345", "1,001"]
 
 
-def test_a_format_in_any_case(things, command):
-    things.built(clique("abc"))
-    assert command("levels", "things", "a", "--format", "CSV").stdout == "kc,kf,vertices,arcs\n1,1,3,6\n"
-    assert command("levels", "things", "a", "--format", "Json").stdout.startswith('[{"kc": 1')
+def test_a_format_in_any_case(ask):
+    assert ask("levels", clique("abc"), "a", "--format", "CSV").stdout == "kc,kf,vertices,arcs\n1,1,3,6\n"
+    assert ask("levels", clique("abc"), "a", "--format", "Json").stdout.startswith('[{"kc": 1')
 
 
 @pytest.mark.slow
+@pytest.mark.newest_server_only
 @pytest.mark.parametrize(
     ("words", "code"), [("--help", 0), ("--version", 0), ("truss things 0 --all", 0), ("truss things x", 1)]
 )

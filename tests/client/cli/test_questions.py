@@ -2,24 +2,84 @@
 
 import json
 
+import networkx as nx
+import pytest
+
 from condtruss.queries.cypher_library import LIBRARY
 from tests.databases import rows
 from tests.graphs import clique
 
+pytestmark = pytest.mark.newest_server_only
 
-def test_groups_and_scores(things, command):
-    things.built(clique(range(8)) | clique([20, 21, 22]) | {(0, 20), (0, 30)})
-    assert command("groups", "things").stdout.splitlines() == [
+
+def test_groups_and_scores(ask):
+    arcs = clique(range(8)) | clique([20, 21, 22]) | {(0, 20), (0, 30)}
+    assert ask("groups", arcs).stdout.splitlines() == [
         "group  kc  kf  vertices  arcs  members",
         "0      6   6   8         56    0, 1, 2, 3, 4, 5 and 2 more",
         "20     1   1   3         6     20, 21, 22",
     ]
-    large = command("groups", "things", "--kc", 1, "--min-size", 4, "--format", "json").stdout
+    large = ask("groups", arcs, "--kc", 1, "--min-size", 4, "--format", "json").stdout
     assert [group["members"] for group in json.loads(large)] == [list(range(8))]
-    assert len(command("groups", "things", "--limit", 1).stdout.splitlines()) == 2
-    assert "no such group" in command("groups", "things", "--kf", 7).stderr
-    scores = command("scores", "things", "--kf", 1, "--format", "csv").stdout.splitlines()
+    assert len(ask("groups", arcs, "--limit", 1).stdout.splitlines()) == 2
+    assert "no such group" in ask("groups", arcs, "--kf", 7).stderr
+    scores = ask("scores", arcs, "--kf", 1, "--format", "csv").stdout.splitlines()
     assert [scores[0], *scores[-2:]] == ["vertex,kc_max,kf_max,kc,kf,group", "22,1,1,1,1,20", "30,0,0,0,0,"]
+
+
+def test_a_giant_group_is_pointed_out_with_the_level_at_which_it_falls_apart(ask):
+    arcs = clique(range(4)) | clique(range(4, 8)) | {(0, 4)}
+    assert "(0, 1)" in ask("groups", arcs, "--kc", 0).stderr.splitlines()[-1]
+    assert "falls apart" not in ask("groups", arcs, "--kf", 1).stderr
+
+
+def test_an_undirected_graph_has_one_axis_in_tables_and_two_in_csv(ask, tmp_path):
+    club = nx.karate_club_graph()
+    nx.write_edgelist(club, file := tmp_path / "club.txt", data=False)
+    (queries := tmp_path / "queries.csv").write_text("0\n")
+
+    def table(name, *words):
+        result = ask(name, file, *words, "--undirected")
+        assert (result.stderr.count("k_truss(k + 2)"), "kf" in result.stdout) == (1, False)
+        return [line.split() for line in result.stdout.splitlines()]
+
+    truss = nx.k_truss(club, 3 + 2)
+    size = [str(len(truss)), str(2 * truss.size())]
+    assert table("levels", 0) == [["k", "vertices", "arcs"], ["3", *size]]
+    assert [row[0] for row in table("levels", 0, "--communities")] == ["k", "0", "1", "2", "3"]
+    assert [row[:4] for row in table("groups", "--kf", 3)] == [
+        ["group", "k", "vertices", "arcs"],
+        ["0", "3", *size],
+    ]
+    assert table("scores")[:2] == [["vertex", "k"], ["0", "3"]]
+    assert ["k_max", "3"] in table("status")
+    assert table("truss", 0, "--kf", 3)[0][4:9] == ["at", "k", "=", "3:", size[0]]
+    assert [row[:2] for row in table("community", "--queries", queries)] == [["query", "k"], ["0", "3"]]
+    scores = ask("scores", file, "--undirected", "--format", "csv").stdout
+    assert scores.splitlines()[:2] == ["vertex,kc_max,kf_max,kc,kf", "0,3,3,3,3"]
+
+
+def test_show_names_the_vertices_of_groups_scores_and_rankings(ask, tmp_path):
+    people = nx.DiGraph(sorted(clique("abc") | {("c", "d")}))
+    people.add_nodes_from([("a", {"name": "=Ann", "score": 1234.56}), ("b", {"name": "Bob"})])
+    nx.write_graphml(people, file := tmp_path / "people.graphml")
+
+    assert ask("groups", file, "--show", "name, score").stdout.splitlines() == [
+        "group  kc  kf  vertices  arcs  members  members.name  members.score",
+        "a      1   1   3         6     a, b, c  =Ann, Bob,    1234.56, ,",
+    ]
+    [group] = json.loads(ask("groups", file, "--show", "name", "--format", "json").stdout)
+    assert group["members.name"] == ["=Ann", "Bob", None]
+    scores = ask("scores", file, "--show", "name", "--format", "csv").stdout.splitlines()
+    assert scores[:4] == ["vertex,kc_max,kf_max,kc,kf,name", "a,1,1,1,1,'=Ann", "b,1,1,1,1,Bob", "c,1,1,1,1,"]
+    ranking = ask("related", file, "a", "--show", "score,name").stdout.splitlines()
+    assert [row.split() for row in ranking[:2]] == [
+        ["vertex", "score", "score_", "name"],
+        ["a", "1", "1234.56", "=Ann"],
+    ]
+    for words in (["groups", file], ["scores", file], ["related", file, "a"]):
+        assert "did you mean 'name'" in ask(*words, "--show", "nane").stderr
+    assert ask("groups", file, "--show", "name", "--kc", 5).returncode == 0
 
 
 def test_show_adds_the_properties_of_nodes_and_relationships(db, things, command):

@@ -1,6 +1,7 @@
 """What a reader does in a page, with the pointer and the keyboard: levels, the matrix, triangles and data."""
 
 import random
+import re
 
 import pandas as pd
 import pytest
@@ -12,7 +13,7 @@ from condtruss.pictures.related_page import related_page
 from condtruss.pictures.user_data import UserData
 from condtruss.queries.arguments import Level
 from tests import naive
-from tests.client.pictures.looking import boxes, drawn_arcs, labels, tooltip
+from tests.client.pictures.tab_contents import boxes, drawn_arcs, labels, tooltip
 from tests.graphs import as_frame, clique, clustered
 
 MARKUP = "</script><img src=x>"
@@ -54,12 +55,12 @@ def people(**options):
     return UserData(read, **options)
 
 
-def test_the_heat_map_leads_to_the_levels_that_the_page_carries(show):
+def test_the_heat_map_leads_to_the_levels_that_the_page_embeds(show):
     loose, cyclic = clique(range(4)) | {(0, 4)}, clique(range(3))
     others = {Level(0, 0): coloured(loose), Level(1, 0): coloured(cyclic)}
     tab = show(answer(clique(range(4)), [0], kind="community", others=others, best=Level(0, 0)))
     assert "query's community" in tab.inner_text("#levels")
-    assert tab.locator(".carried").count() == 3
+    assert tab.locator(".embedded").count() == 3
     tab.locator(".cell-size", has_text="3").click()
     assert (drawn_arcs(tab), tab.inner_text("#facts")) == (
         cyclic,
@@ -192,19 +193,21 @@ def test_a_ranking_is_drawn_up_to_each_of_its_cuts(show):
     assert show(ranking(3, [False, False, True])).locator("#levels").is_hidden()
 
 
-def test_groups_hang_from_those_that_hold_them(show):
+def test_the_tightest_groups_come_first_and_lead_to_those_that_hold_them(show):
     tree = pd.DataFrame(
         [(2, 2, 2, 12, [1, 2], 1), (0, 0, 9, 30, list(range(1, 10)), -1), (0, 1, 3, 3, [3, 4, 5], 1)],
         columns=["kc", "kf", "vertices", "arcs", "members", "parent"],
     )
     tab = show(groups_page(title="T", tree=tree, is_whole=False, user_data=people()))
     assert labels(tab) == [
-        "(0, 0) 9 vertices",
-        "(0, 1) 3 vertices: 3, 4, 5",
-        f"(2, 2) 2 vertices: {MARKUP}, Bo",
+        "(0, 0) · 9 vertices",
+        "(0, 1) · 3 vertices: 3, 4, 5",
+        f"(2, 2) · 2 vertices: {MARKUP}, Bo",
     ]
-    tight, root, loose = boxes(tab, ".node rect")
-    assert root["right"] < loose["left"] < tight["left"]
+    tight, loose, root = (
+        boxes(tab, f".node:has-text('{level}')")[0] for level in ("(2, 2)", "(0, 1)", "(0, 0)")
+    )
+    assert tight["top"] < loose["top"] < root["top"]
     assert (tab.locator(".branch").count(), "more groups" in tab.inner_text("#note")) == (2, True)
     tab.fill("#search", "bo")
     assert tab.inner_text("#matches") == "2 of 3 drawn"
@@ -214,3 +217,49 @@ def test_groups_hang_from_those_that_hold_them(show):
     assert boxes(tab, ".node text")[0]["height"] > 12
     empty = groups_page(title="T", tree=tree[:0], is_whole=True, user_data=people())
     assert show(empty).inner_text("#note") == "There is no such group."
+
+
+def test_a_small_tight_group_opens_in_view_however_many_loose_ones_there_are(show):
+    rows = [
+        (0, 0, 900, 9000, [1], -1),
+        (3, 3, 300, 5000, [1], 0),
+        (9, 9, 11, 110, [2], 1),
+        (4, 4, 99, 999, [3], 1),
+    ]
+    rows += [(1, 1, 50, 200, [key], 0) for key in range(10, 100)]
+    tree = pd.DataFrame(rows, columns=["kc", "kf", "vertices", "arcs", "members", "parent"])
+    for width in (1280, 380):
+        tab = show(groups_page(title="T", tree=tree, is_whole=True, user_data=UserData()), width)
+        [view], [tightest] = boxes(tab, "#graph"), boxes(tab, ".node:has-text('(9, 9)')")
+        assert view["top"] < tightest["top"] == min(box["top"] for box in boxes(tab, ".node"))
+        assert view["left"] < tightest["left"] < tightest["right"] < view["right"]
+
+
+def test_the_pages_of_an_undirected_graph_have_one_axis(show, ask, tmp_path):
+    arcs, file = (
+        clique(range(5)) | clique([4, 5, 6]) | clique([6, 7]) | clique([7, 8, 9]),
+        tmp_path / "drawn.html",
+    )
+
+    def page(name, *words):
+        assert ask(name, arcs, *words, "--undirected", "--html", file).returncode == 0
+        tab = show(file.read_text(encoding="utf-8"))
+        text = tab.locator("header, main").evaluate_all("(all) => all.map((one) => one.textContent).join()")
+        assert ("k_truss(k\xa0+\xa02)" in text, re.findall(r"\bk[cf]\b", text)) == (True, [])
+        return tab
+
+    for name in ("community", "truss"):
+        tab = page(name, 4, "--kf", 2)
+        assert tab.inner_text("#facts") == "Query 4 · k = 2 · 5 vertices, 20 arcs"
+        assert len({round(box["x"] + box["width"] / 2) for box in boxes(tab, ".cell-size")}) == 1
+        tab.focus("#heat-map")
+        press(tab, "ArrowDown", "Enter")
+        assert (tooltip(tab)[0], drawn_arcs(tab)) == ("k = 1", clique(range(5)) | clique([4, 5, 6]))
+    assert labels(page("groups")) == [
+        "k = 0 · 10 vertices",
+        "k = 1 · 3 vertices: 7, 8, 9",
+        "k = 3 · 5 vertices: 0, 1, 2, …",
+    ]
+    tab = page("status")
+    tab.fill("#search", "k=1")
+    assert tab.inner_text("#matches") == "2 of 4 drawn"

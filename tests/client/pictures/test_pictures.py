@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from condtruss.pictures.answer_page import answer_page
 from condtruss.pictures.page import inline_frame
 from condtruss.pictures.summary_page import summary_page
-from tests.client.pictures.looking import boxes, drawn_arcs, labels, tooltip
+from tests.client.pictures.tab_contents import boxes, drawn_arcs, labels, tooltip
 
 SIZES = pd.DataFrame(
     [(0, 0, 1200, 34567), (0, 1, 40, 300), (0, 2, 4, 6), (1, 0, 9, 20)],

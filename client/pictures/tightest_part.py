@@ -23,7 +23,7 @@ class NumberedArcs(NamedTuple):
 
 
 def tightest_part(arcs: NumberedArcs, query: Numbers, most_vertices: int, most_arcs: int) -> Numbers:
-    """The query, a shortest path from each of its vertices to the tightest arcs, and the part around those.
+    """Choose the query, a shortest path from each of its vertices to the tightest arcs, and a part there.
 
     The query takes up to half of `most_vertices` and the paths come next. `most_arcs` limits only the rest.
     """
@@ -49,7 +49,7 @@ def tightest_part(arcs: NumberedArcs, query: Numbers, most_vertices: int, most_a
 
 
 def _centre(arcs: NumberedArcs, query: Numbers) -> int:
-    """Among the ends of the tightest arcs within reach, the nearest to the query, then the busiest."""
+    """Choose the end of a tightest arc that is nearest to the query, and of those the one with most such."""
     hops = _hops(arcs, query)
     trussness = np.where(hops[arcs.sources] < _UNREACHED, arcs.trussness, -1)
     tightest = trussness == trussness.max()
@@ -58,6 +58,7 @@ def _centre(arcs: NumberedArcs, query: Numbers) -> int:
 
 
 def _hops(arcs: NumberedArcs, starts: Numbers) -> NDArray[np.int8]:
+    """Count the hops from the starts to each vertex, ignoring direction, by breadth-first search."""
     hops = np.full(arcs.vertex_count, _UNREACHED, np.int8)
     hops[starts] = 0
     for hop in range(1, _UNREACHED):
@@ -71,7 +72,7 @@ def _hops(arcs: NumberedArcs, starts: Numbers) -> NDArray[np.int8]:
 
 
 def _steps_towards(arcs: NumberedArcs, centre: int) -> Numbers:
-    """Each vertex's tightest step along a shortest path to the centre, or -1 where it has none."""
+    """Find each vertex's next vertex on a shortest path to the centre, by its tightest arc, or else -1."""
     hops = _hops(arcs, np.array([centre]))
     # Trussness and vertex share a number, so that one maximum picks both.
     best = np.full(arcs.vertex_count, -1, np.intp)
@@ -82,13 +83,16 @@ def _steps_towards(arcs: NumberedArcs, centre: int) -> Numbers:
 
 
 def _arcs_at(arcs: NumberedArcs, vertex: int) -> tuple[Numbers, Numbers]:
-    """The other end and the trussness of each arc into or out of a vertex."""
+    """Return the other end and the trussness of each arc into or out of a vertex."""
     rows = np.flatnonzero((arcs.sources == vertex) | (arcs.targets == vertex))
     return arcs.sources[rows] + arcs.targets[rows] - vertex, arcs.trussness[rows]
 
 
 def _grow(arcs: NumberedArcs, required: list[int], most_vertices: int, most_arcs: int) -> Numbers:
-    """Add the vertex with the tightest arc to the part, then the most arcs to it, until a limit is met."""
+    """Grow a part from the required vertices until a limit is met.
+
+    The next vertex is the one with the tightest arc to the part, or of equals the one with most arcs to it.
+    """
     inside = np.zeros(arcs.vertex_count, np.bool_)
     tightest_arc = np.zeros(arcs.vertex_count, np.intp)
     arcs_to_part = np.zeros(arcs.vertex_count, np.intp)

@@ -6,11 +6,14 @@ import re
 import numpy as np
 import pytest
 
+import condtruss
 from condtruss import InputError
-from condtruss.pictures import surroundings
+from condtruss.pictures import other_levels
 from tests import models, naive
 from tests.databases import rows
-from tests.graphs import clique, clustered
+from tests.graphs import as_frame, clique, clustered
+
+pytestmark = pytest.mark.newest_server_only
 
 
 def data_in(path):
@@ -26,7 +29,7 @@ def drawn(tmp_path):
     return data
 
 
-def carried(data):
+def embedded(data):
     """For each level in a page, its arcs with their trussness."""
     return {
         (int(view["kc"]), int(view["kf"])): {
@@ -76,32 +79,32 @@ def assert_levels(graph, arcs, query):
 
 
 @pytest.mark.slow
-def test_every_level_of_a_page_is_the_answer_there(things, drawn, monkeypatch):
-    arcs = {
-        tuple(f"v{end}" if end % 3 else end for end in arc) for arc in clustered(5, vertices=20, groups=5)
-    }
-    things.link([*sorted(arcs, key=str)[:9], (0, 0)])  # parallel relationships and loops count for nothing
-    graph, distances = things.built(arcs), set()
+def test_every_level_of_a_page_is_the_answer_there(drawn, monkeypatch):
+    arcs = clustered(5, vertices=20, groups=5)
+    rows = [*arcs, *sorted(arcs)[:9], (0, 0)]  # parallel relationships and loops count for nothing
+    graph, distances = condtruss.build(as_frame(rows), repeats="keep"), set()
     vertices = sorted(naive.vertices(arcs), key=naive.key_order)
-    for query in (vertices[3:5], vertices[:1], [max(vertices, key=lambda v: sum(v in arc for arc in arcs))]):
+    hub = max(vertices, key=lambda v: sum(v in arc for arc in arcs))
+    stranger = next(v for v in vertices if v != hub and arcs.isdisjoint({(v, hub), (hub, v)}))
+    for query in ([hub, stranger], vertices[:1], [hub]):
         expected, best = assert_levels(graph, arcs, query)
         distances |= {distance for _, distance in expected.values()}
         data = drawn(graph.community(query))
-        assert carried(data) == {level: coloured(part, level[0]) for level, (part, _) in expected.items()}
+        assert embedded(data) == {level: coloured(part, level[0]) for level, (part, _) in expected.items()}
         assert [row[2] for row in data["sizes"]] == [
             len(naive.vertices(part)) for part, _ in expected.values()
         ]
         assert tuple(data["best"]) == best
     assert len(distances) > 1
     trusses = {level: coloured(naive.maximal_truss(arcs, query, *level), level[0]) for level in expected}
-    assert carried(drawn(graph.truss(query, 50, 50))) == trusses
+    assert embedded(drawn(graph.truss(query, 50, 50))) == trusses
 
-    monkeypatch.setattr(surroundings, "_CARRIED_LEVELS", 2)
-    monkeypatch.setattr(surroundings, "_MEASURED_LEVELS", (4, 4))
+    monkeypatch.setattr(other_levels, "_EMBEDDED_LEVELS", 2)
+    monkeypatch.setattr(other_levels, "_MEASURED_LEVELS", (4, 4))
     data = drawn(graph.community(query))
     assert len(data["views"]) <= 3 < sum(row[2] is not None for row in data["sizes"]) < len(expected)
-    assert tuple(data["best"]) in carried(data)
-    monkeypatch.setattr(surroundings, "_CARRIED_ARCS", 0)
+    assert tuple(data["best"]) in embedded(data)
+    monkeypatch.setattr(other_levels, "_EMBEDDED_ARCS", 0)
     assert len(drawn(graph.truss(query))["views"]) == 1
 
 
@@ -114,13 +117,12 @@ def test_conductance_counts_the_arcs_of_every_kind_of_graph(db, make):
     assert_levels(graph, naive.simple(arcs), [min(naive.vertices(arcs), key=str)])
 
 
-def test_groups_nest_in_the_tightest_group_that_holds_them(things, command, tmp_path):
+def test_groups_nest_in_the_tightest_group_that_holds_them(ask, tmp_path):
     triangles = clique([4, 5, 10]) | clique([10, 11, 5])
     arcs = clique(range(6)) | triangles | clique(range(10, 15)) | clique([20, 21, 22]) | {(0, 20), (30, 31)}
-    things.built(arcs)
 
     def tree(*options):
-        assert command("groups", "things", "--html", tmp_path / "page.html", *options).returncode == 0
+        assert ask("groups", arcs, "--html", tmp_path / "page.html", *options).returncode == 0
         data = data_in(tmp_path / "page.html")
         named = [
             (int(data["names"][group["members"][0]]), group["kc"], group["kf"]) for group in data["groups"]
@@ -137,6 +139,7 @@ def test_groups_nest_in_the_tightest_group_that_holds_them(things, command, tmp_
     assert tree("--kc", 1, "--kf", 1) == (inside | {(0, 1, 1): None, (20, 1, 1): None}, "")
     first, note = tree("--limit", 1)
     assert (first, "more groups" in note) == ({(0, 4, 4): (0, 0, 0), (0, 0, 0): None}, True)
+    assert tree("--kc", 4) == ({(0, 4, 4): None}, "")  # and not the same group again at (4, 0)
     assert tree("--kc", 9) == ({}, "There is no such group.")
 
 
@@ -178,5 +181,5 @@ def test_commands_draw_the_users_data_and_a_dropped_graph_still_draws(
     found = graph.community("c", 0, 0)
     graph.drop()
     data = drawn(found, label="nick")
-    assert (len(carried(data)[0, 0]), data["names"], data["sizes"]) == (7, ["7", "a", "b", "c"], None)
+    assert (len(embedded(data)[0, 0]), data["names"], data["sizes"]) == (7, ["7", "a", "b", "c"], None)
     assert "Drawing without" in capsys.readouterr().err

@@ -1,4 +1,4 @@
-"""What a tab shows."""
+"""Read what a browser tab shows."""
 
 
 def labels(tab, kind=""):

@@ -1,4 +1,4 @@
-// The stage that every picture is drawn on: zoom, search and the keyboard.
+// The area that every picture is drawn in, with its zoom, search and keyboard.
 
 const MARGIN = 18;
 const LARGEST_FIT = 1.25;
@@ -11,25 +11,27 @@ let camera = { x: 0, y: 0, scale: 1 };
 
 /**
  * What is on the stage. It has `nodes` with places, `matches(node, text)`, and these methods:
- * `mark(found)` shows what the search found, `select(item)` keeps a node, a link or null singled out,
+ * `mark(found)` shows what the search found, `select(item)` keeps a node, a link or null highlighted,
  * `move(dx, dy)` moves the keyboard's cursor and returns its {shape, item, tooltip}, and `leave()` hides it.
  */
 let picture = null;
 
 /** Replace the picture by the one that `draw(scene)` returns. */
-function present(draw) {
+function showPicture(draw) {
   for (const part of [scene, byId("details")]) part.replaceChildren();
   picture = draw(scene);
   search();
   openView();
 }
 
-/** Fit the scene, unless it is a list that would get too small to read: that opens at its top. */
+/** Fit the scene. A list that would get too small to read opens at its top right, where its labels begin. */
 function openView() {
-  frame();
+  zoomToFit();
   if (!stage.classList.contains("list") || camera.scale >= LEAST_LIST_SCALE) return;
-  const { x, y } = scene.getBBox();
-  look(MARGIN - x, MARGIN - y, 1);
+  const { x, y, width } = scene.getBBox();
+  const overflow = Math.max(0, width + 2 * MARGIN - stage.getBoundingClientRect().width);
+  // The labels begin at x = 0, and must stay in view.
+  setCamera(Math.max(2 * MARGIN, MARGIN - x - overflow), MARGIN - y, 1);
 }
 
 function search() {
@@ -41,13 +43,13 @@ function search() {
   return found;
 }
 
-function look(x, y, scale) {
+function setCamera(x, y, scale) {
   camera = { x, y, scale };
   scene.setAttribute("transform", `translate(${x},${y}) scale(${scale})`);
 }
 
 function pan(dx, dy) {
-  look(camera.x + dx, camera.y + dy, camera.scale);
+  setCamera(camera.x + dx, camera.y + dy, camera.scale);
 }
 
 /** Zoom about the pointer of an event, or else about the middle. */
@@ -55,11 +57,11 @@ function zoom(factor, event) {
   const room = stage.getBoundingClientRect();
   const [x, y] = event ? [event.clientX - room.x, event.clientY - room.y] : [room.width / 2, room.height / 2];
   const grown = clamp(camera.scale * factor, 0.05, 12) / camera.scale;
-  look(x + (camera.x - x) * grown, y + (camera.y - y) * grown, camera.scale * grown);
+  setCamera(x + (camera.x - x) * grown, y + (camera.y - y) * grown, camera.scale * grown);
 }
 
 /** Bring some nodes into view, or the whole scene when given none. */
-function frame(nodes) {
+function zoomToFit(nodes) {
   const room = stage.getBoundingClientRect();
   if (room.width <= 2 * MARGIN || room.height <= 2 * MARGIN) return;
   const box = nodes?.length ? boxAround(nodes) : scene.getBBox();
@@ -68,7 +70,7 @@ function frame(nodes) {
     (room.width - 2 * MARGIN) / box.width,
     (room.height - 2 * MARGIN) / box.height,
   );
-  look(
+  setCamera(
     room.width / 2 - scale * (box.x + box.width / 2),
     room.height / 2 - scale * (box.y + box.height / 2),
     scale,
@@ -137,7 +139,7 @@ function listenToKeys() {
   const choose = () => picture.select(picture.move(0, 0).item);
   const zoomIn = () => zoom(ZOOM_STEP);
   const zoomOut = () => zoom(1 / ZOOM_STEP);
-  const actions = { Enter: choose, " ": choose, "+": zoomIn, "=": zoomIn, "-": zoomOut, 0: () => frame() };
+  const actions = { Enter: choose, " ": choose, "+": zoomIn, "=": zoomIn, "-": zoomOut, 0: () => zoomToFit() };
   on(stage, "keydown", (event) => {
     const step = STEPS[event.key];
     if (event.ctrlKey || event.metaKey || event.altKey || !(step || actions[event.key])) return;
@@ -158,7 +160,7 @@ function listenToKeys() {
     hideTooltip();
   });
   on(byId("search"), "input", search);
-  on(byId("search"), "keydown", ({ key }) => key === "Enter" && frame(search()));
+  on(byId("search"), "keydown", ({ key }) => key === "Enter" && zoomToFit(search()));
   on(byId("zoom-in"), "click", zoomIn);
   on(byId("zoom-out"), "click", zoomOut);
   on(byId("fit"), "click", actions[0]);

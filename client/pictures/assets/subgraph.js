@@ -1,4 +1,4 @@
-// A set of arcs as arrows or as a matrix, with its colours and its triangles.
+// Draw a subgraph as arrows or as a matrix, with its legend and the details of what is selected.
 
 const MOST_SWATCHES = 5;
 const READABLE = { lines: 100, linesPerVertex: 4 };
@@ -7,8 +7,8 @@ const READABLE = { lines: 100, linesPerVertex: 4 };
 let chosenForm = null;
 
 /**
- * Nodes and links from {vertices, rows}. In the row of a source, "." means no arc to that target, and
- * "A", "B" and so on an arc of height 0, 1 and so on.
+ * Make nodes and links from {vertices, rows}. In the row of a source, "." means no arc to that target, and
+ * "A", "B" and so on an arc of strength 0, 1 and so on. The strength chooses the arc's colour.
  */
 function graphOf({ vertices, rows }) {
   const nodes = vertices.map((vertex) => ({
@@ -25,7 +25,7 @@ function graphOf({ vertices, rows }) {
       source.out.set(target, {
         source,
         target,
-        height: rows[row].charCodeAt(column) - 65,
+        strength: rows[row].charCodeAt(column) - 65,
         kind: rows[column][row] === "." ? "" : "mutual",
         tooltip: [arcInWords(source, target), ...aboutArc(source.vertex, target.vertex)],
       });
@@ -35,7 +35,7 @@ function graphOf({ vertices, rows }) {
 }
 
 function arcInWords(source, target) {
-  return `${labelOf(source.vertex, 100)} \u2192 ${labelOf(target.vertex, 100)}`;
+  return [source, target].map((end) => labelOf(end.vertex, 100)).join(data.undirected ? " \u2013 " : " \u2192 ");
 }
 
 /** The reader's choice, or else arrows for as long as they can be told apart. */
@@ -54,11 +54,11 @@ function offerForms(redraw) {
   }
 }
 
-/** Draw a graph coloured by its links' heights, which `legend` {heading, caption, format} explains. */
+/** Draw a graph coloured by its links' strengths, which `legend` {heading, caption, format} explains. */
 function drawArcs({ nodes, links }, { form, legend, isWhole }) {
   for (const one of ["arrows", "matrix"]) byId(one).setAttribute("aria-pressed", one === form);
-  const ranges = heightRanges(links);
-  for (const link of links) link.colour = ranges.find(({ to }) => link.height <= to).colour;
+  const ranges = colourRanges(links);
+  for (const link of links) link.colour = ranges.find(({ to }) => link.strength <= to).colour;
   (form === "matrix" ? drawMatrix : drawArrows)({
     nodes,
     links,
@@ -73,7 +73,7 @@ function drawArcs({ nodes, links }, { form, legend, isWhole }) {
     const swatch = add(swatches, "div", { tabindex: 0 });
     swatch.style.color = colour;
     add(swatch, "span", {}, [...new Set([from, to])].map(legend.format).join("\u2013"));
-    on(swatch, "pointerenter focus", () => picture.singleOut(links.filter((link) => link.height >= from)));
+    on(swatch, "pointerenter focus", () => picture.highlight(links.filter((link) => link.strength >= from)));
     on(swatch, "pointerleave blur", () => picture.leave());
   }
   add(add(section, "div"), "mark", {}, "query vertex");
@@ -81,13 +81,13 @@ function drawArcs({ nodes, links }, { form, legend, isWhole }) {
     form === "matrix"
       ? "Arcs go from row to column. A square is a mutual pair, and a dot goes one way."
       : "A line without heads is a mutual pair.";
-  add(section, "p", {}, `${shapes} Click an arc for its triangles.`);
+  add(section, "p", {}, `${data.undirected ? "" : `${shapes} `}Click an arc for its triangles.`);
 }
 
-/** Ranges of height from the lowest up, each with a colour. */
-function heightRanges(links) {
+/** Split the links' strengths into ranges from the lowest up, each with a colour. */
+function colourRanges(links) {
   if (!links.length) return [];
-  const [lowest, highest] = extent(links, (link) => link.height);
+  const [lowest, highest] = extent(links, (link) => link.strength);
   const span = Math.ceil((highest - lowest + 1) / MOST_SWATCHES);
   return range(Math.ceil((highest - lowest + 1) / span)).map((place, _, all) => ({
     from: lowest + place * span,
@@ -129,8 +129,11 @@ function explainItem(item, nodes, links, isWhole) {
   }
   if (item.source) {
     const { cycles, flows } = trianglesOf(item, nodes);
-    list(counted(cycles.size, "cycle triangle"), cycles, (node) => node.label);
-    list(counted(flows.size, "flow triangle"), flows, (node) => node.label);
+    const kinds = data.undirected ? { triangle: cycles } : { "cycle triangle": cycles, "flow triangle": flows };
+    for (const [kind, thirds] of Object.entries(kinds))
+      list(counted(thirds.size, kind), thirds, (node) => node.label);
+  } else if (data.undirected) {
+    list("Neighbours", item.out.values(), (link) => link.target.label);
   } else {
     list("Arcs to", item.out.values(), (link) => link.target.label);
     list(

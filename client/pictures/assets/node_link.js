@@ -1,13 +1,13 @@
-// Nodes and links as shapes, which hover, a click or the keyboard singles out.
+// Nodes and links as shapes, which hover, a click or the keyboard highlights.
 
 /**
  * Draw nodes {x, y, width, height, label, kind, colour, tooltip} and links {source, target, path, kind,
  * colour, tooltip}. `matches(node, text)` answers the search box, and `backdrop(group)` draws what lies
- * behind. `around(item)` gives the links to single out with a node or link, and `explain(item)` is told
+ * behind. `around(item)` gives the links to highlight with a node or link, and `explain(item)` is told
  * which one is selected.
  */
 function drawGraph({ nodes, links, matches, backdrop, explain, around = (item) => linksAt([item], links) }) {
-  // What stays singled out while the pointer is on nothing: the selected item, or what the search found.
+  // What stays highlighted while the pointer is on nothing: the selected item, or what the search found.
   let selected = null;
   let found = null;
   let cursor = nodes.find((node) => node.kind === "query") ?? nodes[0];
@@ -45,7 +45,7 @@ function drawGraph({ nodes, links, matches, backdrop, explain, around = (item) =
     on(item.shape, "click", () => select(selected === item ? null : item));
   }
 
-  present((scene) => {
+  showPicture((scene) => {
     backdrop?.(add(scene, "g"));
     for (const link of links) listen(drawLink(scene, link), () => link.shape.classList.add("focus"));
     for (const node of nodes) listen(drawNode(scene, node), () => emphasise([node], around(node)));
@@ -54,7 +54,7 @@ function drawGraph({ nodes, links, matches, backdrop, explain, around = (item) =
       matches,
       select,
       leave: restore,
-      singleOut: (shown) => emphasise([], shown),
+      highlight: (shown) => emphasise([], shown),
       mark(matching) {
         found = matching;
         cursor = found?.[0] ?? cursor;
