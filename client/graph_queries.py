@@ -311,6 +311,8 @@ class GraphQueries(ABC):
         """Rank vertices by their closeness to the query. This is a heuristic, and takes no level.
 
         It reads only the relationships around the query, so it needs no index and is never stale.
+        Within the query's group, those whom a random walk from the query visits most come first. A hub of the
+        whole graph does not.
 
         Args:
             vertices: As for `truss`.

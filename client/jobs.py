@@ -1,4 +1,4 @@
-"""The queue of (:TrussJob) nodes. A worker holds a job on a lease, which runs out if the worker dies."""
+"""Claim and finish (:TrussJob) nodes. A worker holds a job on a lease, which runs out if the worker dies."""
 
 import os
 import secrets
@@ -11,6 +11,7 @@ import neo4j
 from condtruss.database.connection import Connection
 from condtruss.database.schema import FIRST_FORMAT
 from condtruss.database.statements import statements_of
+from condtruss.queries.arguments import whole_number
 from condtruss.runtime.background import repeating
 from condtruss.runtime.errors import CondTrussError
 
@@ -25,6 +26,8 @@ QUEUE_FIELDS = (
 
 
 class Outcome(NamedTuple):
+    """What the worker writes on a job that succeeded."""
+
     result: str | None = None  # one line
     answer: str | None = None  # the name that it was saved under
     explanation: list[str] | None = None
@@ -36,10 +39,14 @@ class Job:
     def __init__(self, connection: Connection, fields: dict[str, Any], lease: float) -> None:
         self._connection = connection
         self._lease = lease
-        self.fields = fields
+        # JavaScript and JSON tools send 9 as 9.0, and no field takes a fraction.
+        self.fields: dict[str, Any] = {
+            name: list(map(whole_number, value)) if isinstance(value, list) else whole_number(value)
+            for name, value in fields.items()
+        }
 
     def held(self) -> AbstractContextManager[None]:
-        """A context in which the lease keeps being extended."""
+        """Keep extending the lease for as long as the context lasts."""
 
         def extend() -> None:
             with suppress(CondTrussError):  # the job's own work will meet the same fault
@@ -54,7 +61,7 @@ class Job:
         self._write("finish", **Outcome()._asdict(), error=error, warning=warning)
 
     def give_back(self, pause: float) -> None:
-        """Queue it again, without counting the attempt."""
+        """Queue the job again after `pause` seconds, without counting the attempt."""
         self._write("give_back", pause=pause)
 
     def _write(self, name: str, **parameters: Any) -> None:
@@ -62,6 +69,7 @@ class Job:
 
 
 def claim_job(connection: Connection, lease: float) -> Job | None:
+    """Take the next job that may run, for `lease` seconds. No two workers get the same one."""
     claim = {"claim": secrets.token_hex(8), "worker": f"{socket.gethostname()}:{os.getpid()}"}
 
     def work(transaction: neo4j.Transaction) -> Job | None:
@@ -79,4 +87,5 @@ def claim_job(connection: Connection, lease: float) -> Job | None:
 
 
 def unfinished_jobs(connection: Connection) -> int:
+    """Count the jobs that are waiting or running."""
     return int(connection.read(_CYPHER["waiting"])[0]["jobs"])

@@ -1,4 +1,4 @@
-"""Runs the jobs that pipelines create in Cypher, and keeps indexes current."""
+"""Run the jobs that pipelines create in Cypher, and keep indexes current."""
 
 import time
 import warnings
@@ -8,7 +8,10 @@ import pandas as pd
 
 from condtruss.database.schema import check_format
 from condtruss.graphs import Database
+from condtruss.index.store.metadata import find_index
 from condtruss.jobs import QUEUE_FIELDS, Job, Outcome, claim_job, unfinished_jobs
+from condtruss.queries.arguments import checked_vertices
+from condtruss.queries.saved_answers import save_ranking
 from condtruss.runtime.errors import (
     BusyError,
     CondTrussError,
@@ -17,7 +20,8 @@ from condtruss.runtime.errors import (
     UnreachableError,
     suggestion,
 )
-from condtruss.runtime.terminal import note, warn
+from condtruss.runtime.terminal import counted, note, warn
+from condtruss.status import Status
 
 _ATTACH_FIELDS = ("label", "type", "key", "undirected", "missing_keys")
 _WRITE_FIELDS = ("write_skylines", "write_scores")
@@ -28,6 +32,7 @@ _FIELDS_BY_TASK = {
     "refresh": _WRITE_FIELDS,
     "truss": (*_SEARCH_FIELDS, "match"),
     "community": (*_SEARCH_FIELDS, "method"),
+    "related": ("vertices", "limit", "name", "link"),
 }
 _TASKS = tuple(_FIELDS_BY_TASK)
 _MOST_ATTEMPTS = 3
@@ -36,6 +41,8 @@ _REST_PER_VERIFYING = 20  # so that verifying takes a twentieth of the time at m
 
 
 class Worker:
+    """Runs jobs one at a time. With `watch`, it also refreshes stale indexes while it has no job."""
+
     def __init__(self, db: Database, *, lease: float, watch: bool, **resources: Any) -> None:
         self._db = db
         self._connection = db._connection
@@ -67,6 +74,7 @@ class Worker:
                 time.sleep(min(interval, 0.1))
 
     def _attempt(self, job: Job) -> None:
+        """Run a job and record how it ended, or queue it again if it cannot run now."""
         title = f"Job {job.fields['id']}"
         caught: list[warnings.WarningMessage] = []
         try:
@@ -87,38 +95,44 @@ class Worker:
             note(f"{title}: {outcome.result}")
 
     def _perform(self, fields: dict[str, Any]) -> Outcome:
-        check_format(fields["format"], "The job")
-        task: Any = fields.get("task")
-        name: Any = fields.get("graph")
-        if task not in _TASKS:
-            raise InputError(
-                f"A job's task is one of {', '.join(_TASKS)}, not {task!r:.60}{suggestion(task, _TASKS)}"
-            )
-        if "pattern" in fields:
-            raise InputError(
-                "A job cannot define a pattern, since its fields are data and never Cypher: "
-                "attach the graph in Python or with `condtruss attach`, and let the job build it."
-            )
-        _warn_of_unused(fields, task)
-        if fields["attempts"] > _MOST_ATTEMPTS:
-            raise InputError(f"{_MOST_ATTEMPTS} workers died on this job: create it anew to try again.")
-        where = {option: fields[option] for option in _ATTACH_FIELDS if option in fields}
-        if task == "build" and where:
-            self._db.attach(name, **{"label": None, "key": None, **where})
-        graph = self._db.graph(name)
+        task = _checked_task(fields)
         if task in ("build", "refresh"):
-            report = (graph.build if task == "build" else graph.refresh)(**self._resources)
-            if fields.get("write_skylines") is True:
-                graph.write_skylines()
-            if fields.get("write_scores") is True:
-                graph.write_scores(**{name: fields[name] for name in _SCORE_FIELDS if name in fields})
-            return Outcome(report.headline())
-        ask, option = (graph.truss, "match") if task == "truss" else (graph.community, "method")
-        options = {name: fields[name] for name in ("kc", "kf", option) if name in fields}
-        found = ask(fields.get("vertices", []), **options)
+            return self._build(fields)
+        name = fields.get("name", f"job {fields['id']}")
+        return self._rank(fields, name) if task == "related" else self._search(fields, name)
+
+    def _build(self, fields: dict[str, Any]) -> Outcome:
+        """Build or refresh an index. A build attaches its graph first, if the job defines one."""
+        is_build, name = fields["task"] == "build", fields.get("graph")
+        if is_build and (definition := _chosen(fields, *_ATTACH_FIELDS)):
+            self._db.attach(name, **{"label": None, "key": None, **definition})
+        graph = self._db.graph(name)
+        report = (graph.build if is_build else graph.refresh)(**self._resources)
+        if fields.get("write_skylines") is True:
+            graph.write_skylines()
+        if fields.get("write_scores") is True:
+            graph.write_scores(**_chosen(fields, *_SCORE_FIELDS))
+        return Outcome(report.headline())
+
+    def _search(self, fields: dict[str, Any], name: str) -> Outcome:
+        """Find a truss or a community, and save it under the name."""
+        graph = self._db.graph(fields.get("graph"))
+        ask, option = (graph.truss, "match") if fields["task"] == "truss" else (graph.community, "method")
+        found = ask(fields.get("vertices", []), **_chosen(fields, "kc", "kf", option))
         explanation = _in_words(found.explain(fields["explain"])) if "explain" in fields else None
-        found.save(saved := fields.get("name", f"job {fields['id']}"), link=fields.get("link", True))
-        return Outcome(repr(found).strip("<>"), saved, explanation)
+        found.save(name, link=fields.get("link", True))
+        return Outcome(repr(found).strip("<>"), name, explanation)
+
+    def _rank(self, fields: dict[str, Any], name: str) -> Outcome:
+        """Rank the related vertices, and save them under the name."""
+        graph = self._db.graph(fields.get("graph"))
+        query = checked_vertices(fields.get("vertices", []))
+        ranking = graph.related(query, fields.get("limit"))
+        keys, scores = ranking["vertex"].tolist(), ranking["score"].tolist()
+        link = fields.get("link", True)
+        save_ranking(self._connection, graph.name, name, keys[: len(query)], keys, scores, link=link)
+        asked = ", ".join(map(repr, query))
+        return Outcome(f"related to {asked:.200}: {counted(len(keys), 'vertex', 'vertices')}", name)
 
     def _refresh_changed(self) -> None:
         """Refresh the stale indexes. It compares counts every time, and reads whole graphs now and then."""
@@ -136,7 +150,7 @@ class Worker:
                 if is_due and not status.stale and (commit != self._verified_commit or status.pattern):
                     status = graph.status(verify=True)
                 checking += time.monotonic() - before
-                if status.built and status.stale:
+                if status.built and (status.stale or (is_due and self._has_other_node_count(status))):
                     note(f"Refreshed {name!r}: {graph.refresh(**self._resources).headline()}")
             except UnreachableError:
                 raise
@@ -147,9 +161,38 @@ class Worker:
             self._verified_commit = commit if all_checked else None
             self._next_verifying = time.monotonic() + _REST_PER_VERIFYING * checking
 
+    def _has_other_node_count(self, status: Status) -> bool:
+        """Tell whether nodes without arcs came or went, which stops Cypher from earlier releases."""
+        index = find_index(self._connection.read, status.name)
+        return index is not None and index.raw_counts[0] != status.nodes
+
+
+def _checked_task(fields: dict[str, Any]) -> str:
+    """Return a job's task, unless the job must not run."""
+    check_format(fields["format"], "The job")
+    task = fields.get("task")
+    if task not in _TASKS:
+        raise InputError(
+            f"A job's task is one of {', '.join(_TASKS)}, not {task!r:.60}{suggestion(task, _TASKS)}"
+        )
+    if "pattern" in fields:
+        raise InputError(
+            "A job cannot define a pattern, since its fields are data and never Cypher: "
+            "attach the graph in Python or with `condtruss attach`, and let the job build it."
+        )
+    _warn_of_unused(fields, task)
+    if fields["attempts"] > _MOST_ATTEMPTS:
+        raise InputError(f"{_MOST_ATTEMPTS} workers died on this job: create it anew to try again.")
+    return str(task)
+
+
+def _chosen(fields: dict[str, Any], *names: str) -> dict[str, Any]:
+    """Pick those of the named fields that the job has. Neo4j stores no null, so a null field is absent."""
+    return {name: fields[name] for name in names if name in fields}
+
 
 def _in_words(explanation: pd.DataFrame) -> list[str]:
-    """A line per arc, or the one reason why the vertex is left out."""
+    """Write an explanation as a line per arc, or as the one reason why the vertex is left out."""
     arcs = explanation.astype(object).to_numpy().tolist()
     lines = [f"{u!r} -> {v!r}: cycles {cycles}, flows {flows}" for u, v, cycles, flows in arcs]
     return lines or [explanation.attrs["reason"]]

@@ -6,6 +6,7 @@ import neo4j
 import pandas as pd
 
 from condtruss.database.connection import Connection
+from condtruss.database.raw.catalog import RawGraph
 from condtruss.database.raw.lookup import Key
 from condtruss.database.schema import FIRST_FORMAT, check_format, ensure_schema
 from condtruss.database.statements import statements_of
@@ -18,38 +19,79 @@ from condtruss.runtime.terminal import counted
 _CYPHER = statements_of(__name__)
 _MAX_NAME_LENGTH = 1000
 _LISTED = ["name", "kind", "kc", "kf", "vertices", "arcs", "linked", "revision", "saved"]
+_ONLY_OF_TRUSSES = ("kc", "kf", "arcs", "query_distance", "reason", "revision")
 
 
 def save_answer(
     connection: Connection, graph_name: str, name: str, kind: str, found: Found, *, link: bool
 ) -> None:
     """Store an answer in one transaction, replacing any of that name."""
-    _check_name(name)
-    if link not in (True, False):
-        raise InputError(f"link must be true or false, not {link!r:.60}.")
     graph, index = describe(connection, graph_name)
-    ensure_schema(connection)
-    keys = found.subgraph.keys.tolist()
-    linked = keys if link else []
-    properties = {
-        "format": FIRST_FORMAT,
+    facts = {
         "kind": kind,
         **found.level._asdict(),
-        "vertices": len(keys),
         "arcs": len(found.subgraph.arcs.sources),
         "query_distance": found.query_distance,
         "reason": found.reason,
         "revision": found.index_record.revision,
         "stale": found.stale or found.is_outdated_by(index),
+    }
+    _save(connection, graph, name, facts, found.keys, found.subgraph.keys.tolist(), None, link)
+
+
+def save_ranking(
+    connection: Connection,
+    graph_name: str,
+    name: str,
+    query: list[Key],
+    keys: list[Key],
+    scores: list[float],
+    *,
+    link: bool,
+) -> None:
+    """Store what `related` returned as an answer that has scores, and no level or arcs."""
+    graph, _ = describe(connection, graph_name)
+    facts = {**dict.fromkeys(_ONLY_OF_TRUSSES), "kind": "related", "stale": False}
+    _save(connection, graph, name, facts, query, keys, scores, link)
+
+
+def _save(
+    connection: Connection,
+    graph: RawGraph,
+    name: str,
+    facts: dict[str, object],
+    query: list[Key],
+    keys: list[Key],
+    scores: list[float] | None,
+    link: bool,
+) -> None:
+    """Write the answer's node, and its members either as links or as lists on that node."""
+    _check_name(name)
+    if link not in (True, False):
+        raise InputError(f"link must be true or false, not {link!r:.60}.")
+    ensure_schema(connection)
+    linked = keys if link else []
+    link_scores = dict(zip(map(str, linked), scores or [], strict=False))
+    properties = {
+        **facts,
+        "format": FIRST_FORMAT,
+        "vertices": len(keys),
         "members": None if link else _of_one_type(keys),
-        "query": None if link else _of_one_type(found.keys),
+        "query": None if link else _of_one_type(query),
+        "scores": None if link else scores,
     }
 
     def work(transaction: neo4j.Transaction) -> None:
         answer = {"graph": graph.name, "name": name}
         for row in transaction.run(_CYPHER["format"], answer):
             check_format(row["format"], f"The saved answer {name!r}")
-        parameters = {**answer, "properties": properties, "keys": linked, "query": found.keys}
+        parameters = {
+            **answer,
+            "properties": properties,
+            "keys": linked,
+            "query": query,
+            "scores": link_scores,
+        }
         members = transaction.run(graph.fill(_CYPHER["save"]), parameters).single(strict=True)["members"]
         if members != len(linked):
             raise NotFoundError(
@@ -63,7 +105,9 @@ def save_answer(
 def list_answers(connection: Connection, graph_name: str) -> pd.DataFrame:
     describe(connection, graph_name)
     rows = connection.read(library_query("answers"), graph=graph_name)
-    return pd.DataFrame([(*row[:-1], row["saved"].to_native()) for row in rows], columns=_LISTED)
+    listed = pd.DataFrame([(*row[:-1], row["saved"].to_native()) for row in rows], columns=_LISTED)
+    with_gaps = [name for name in _LISTED if name in _ONLY_OF_TRUSSES and listed[name].hasnans]
+    return listed.astype(dict.fromkeys(with_gaps, "Int64"))
 
 
 def delete_answers(connection: Connection, graph_name: str, names: str | Iterable[str]) -> None:

@@ -6,7 +6,7 @@ WITH answer
 CALL (answer) { MATCH (answer)-[link:INCLUDES]->() DELETE link }
 CALL (answer) {
   MATCH (member:`<label>`) WHERE member.`<key>` IN $keys
-  CREATE (answer)-[:INCLUDES {query: member.`<key>` IN $query}]->(member)
+  CREATE (answer)-[:INCLUDES {query: member.`<key>` IN $query, score: $scores[toString(member.`<key>`)]}]->(member)
   RETURN count(*) AS members
 }
 RETURN members

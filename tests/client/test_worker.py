@@ -108,6 +108,14 @@ def test_watching_catches_a_change_that_the_counts_miss(db, things):
     assert_index_of(graph, ARCS - {("a", "b")} | {("e", "a")})
 
 
+@pytest.mark.newest_server_only
+def test_watching_keeps_the_node_count_that_earlier_cypher_compares(db, things):
+    things.built(ARCS)
+    rows(db, "CREATE (:Thing {id: 'alone'})")
+    drain(db, watch=True)
+    assert one(db, "MATCH (index:TrussIndex) RETURN index.raw_counts[0]") == 6
+
+
 @pytest.mark.slow
 def test_the_command_watches_and_stops_cleanly(db, things, spawn):
     graph = things.built(ARCS)
@@ -157,3 +165,48 @@ def test_a_search_can_explain_a_vertex_and_leave_no_links(db, things):
     assert job(db, "out")["explanation"][0].startswith("'e' is left out: it is in no (2, 2)-truss.")
     assert "warning" not in job(db, "in")
     assert job(db, "bad")["error"] == "link must be true or false, not 'no'."
+
+
+@pytest.mark.newest_server_only
+def test_whole_floats_count_as_integers_and_a_null_level_as_none(db, things):
+    things.link(clique(range(4)) | {(3, 4)})
+    search = {**SEARCH, "vertices": [0.0, 1.0]}
+    submit(
+        db,
+        {**BUILD, "write_scores": True, "kc": 2.0, "kf": 1.0, "format": 1.0},
+        {**search, "id": 7.0, "kc": 2.0, "kf": 1.0, "explain": 2.0},
+        {**search, "id": "default", "vertices": 0.0, "kc": None, "kf": None},
+        {**search, "id": "one axis", "kc": None, "kf": 1.0},
+        {**search, "id": "limit", "task": "related", "limit": 3.0},
+        {**search, "id": "fraction", "kc": 1.5},
+    )
+    drain(db)
+    assert one(db, "MATCH (n:Thing {id: 3}) RETURN n.truss_group") == 0
+    assert [job(db, each)["result"] for each in (7, "default", "one axis", "limit")] == [
+        "community of 0, 1 at (2, 1): 4 vertices, 12 arcs",
+        "community of 0 at (2, 2): 4 vertices, 12 arcs",
+        "community of 0, 1 at (0, 1): 4 vertices, 12 arcs",
+        "related to 0, 1: 3 vertices",
+    ]
+    assert len(job(db, 7)["explanation"]) == 6
+    assert "job 7" in db.graph("things").answers()["name"].tolist()
+    assert "kc must be a whole number" in job(db, "fraction")["error"]
+
+
+def test_a_related_job_saves_the_ranking_and_needs_no_index(db, things):
+    things.link(ARCS | clique("vwxyz") | {("e", "v")})
+    graph = things.attach()
+    wanted = graph.related("a", limit=6)
+    related = {**SEARCH, "task": "related", "limit": 6}
+    submit(db, {**related, "id": "linked"}, {**related, "id": "listed", "link": False, "name": "near"})
+    drain(db)
+    linked = "MATCH (:TrussJob {id: 'linked'})-[:RESULT]->()-[link:INCLUDES]->(n) RETURN n.id, link.score"
+    assert dict(rows(db, linked)) == dict(zip(wanted["vertex"], wanted["score"], strict=True))
+    listed = "MATCH (answer:TrussAnswer {name: 'near'}) RETURN answer.members, answer.scores"
+    assert rows(db, listed) == [(wanted["vertex"].tolist(), wanted["score"].tolist())]
+    assert graph.answers()[["kind", "vertices"]].to_numpy().tolist() == [["related", 6]] * 2
+
+    graph.build()
+    graph.community("a").save("near")
+    assert rows(db, listed) == [(None, None)]
+    assert graph.answers()["kc"].dtype == "Int64"
