@@ -132,7 +132,7 @@ class Database:
         return Graph(self._connection, self._cache, name, edge_list.report.lines() + lines)
 
     def _store(
-        self, edge_list: EdgeList, index: "IndexInMemory", name: str | None, replace: bool = False
+        self, edge_list: EdgeList, index: "IndexInMemory", name: str | None, *, replace: bool
     ) -> Graph:
         """Load edges that were read before, with the index that was computed from them."""
         name = _name_of(None) if name is None else name
@@ -143,6 +143,7 @@ class Database:
 
     @contextmanager
     def _loading(self, name: str, **mode: bool) -> Iterator[Load]:
+        """Check the name and begin a load. After Ctrl-C, the next call puts the local server right."""
         load = Load(lambda: self._connection, self._local, checked_label(name, "graph name"), **mode)
         load.check_name()
         try:

@@ -3,7 +3,6 @@
 import re
 import subprocess
 import sys
-import tomllib
 from pathlib import Path
 
 import pytest
@@ -100,6 +99,6 @@ def test_the_image_does_not_run_as_root():
 
 def test_the_build_context_holds_every_package_folder_and_nothing_unlisted():
     rules = [line for line in (ROOT / ".dockerignore").read_text().splitlines() if not line.startswith("#")]
-    folders = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["package-dir"]
+    folders = {file.parent.name for file in ROOT.glob("*/__init__.py")} - {"tests", "benchmarks"}
     assert rules[0] == "*"
-    assert {f"!{folder}" for folder in folders.values()} <= set(rules)
+    assert {f"!{name}" for name in (*folders, "client", "pyproject.toml", "setup.py")} <= set(rules)
