@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from condtruss.database.schema import check_format
+from condtruss.graph import Graph
 from condtruss.graphs import Database
 from condtruss.index.store.metadata import find_index
 from condtruss.jobs import QUEUE_FIELDS, Job, Outcome, claim_job, unfinished_jobs
@@ -96,14 +97,15 @@ class Worker:
 
     def _perform(self, fields: dict[str, Any]) -> Outcome:
         task = _checked_task(fields)
+        graph_name: Any = fields.get("graph")
         if task in ("build", "refresh"):
-            return self._build(fields)
-        name = fields.get("name", f"job {fields['id']}")
-        return self._rank(fields, name) if task == "related" else self._search(fields, name)
+            return self._build(graph_name, fields)
+        graph, name = self._db.graph(graph_name), fields.get("name", f"job {fields['id']}")
+        return self._rank(graph, fields, name) if task == "related" else self._search(graph, fields, name)
 
-    def _build(self, fields: dict[str, Any]) -> Outcome:
+    def _build(self, name: str, fields: dict[str, Any]) -> Outcome:
         """Build or refresh an index. A build attaches its graph first, if the job defines one."""
-        is_build, name = fields["task"] == "build", fields.get("graph")
+        is_build = fields["task"] == "build"
         if is_build and (definition := _chosen(fields, *_ATTACH_FIELDS)):
             self._db.attach(name, **{"label": None, "key": None, **definition})
         graph = self._db.graph(name)
@@ -114,18 +116,16 @@ class Worker:
             graph.write_scores(**_chosen(fields, *_SCORE_FIELDS))
         return Outcome(report.headline())
 
-    def _search(self, fields: dict[str, Any], name: str) -> Outcome:
+    def _search(self, graph: Graph, fields: dict[str, Any], name: str) -> Outcome:
         """Find a truss or a community, and save it under the name."""
-        graph = self._db.graph(fields.get("graph"))
         ask, option = (graph.truss, "match") if fields["task"] == "truss" else (graph.community, "method")
         found = ask(fields.get("vertices", []), **_chosen(fields, "kc", "kf", option))
         explanation = _in_words(found.explain(fields["explain"])) if "explain" in fields else None
         found.save(name, link=fields.get("link", True))
         return Outcome(repr(found).strip("<>"), name, explanation)
 
-    def _rank(self, fields: dict[str, Any], name: str) -> Outcome:
+    def _rank(self, graph: Graph, fields: dict[str, Any], name: str) -> Outcome:
         """Rank the related vertices, and save them under the name."""
-        graph = self._db.graph(fields.get("graph"))
         query = checked_vertices(fields.get("vertices", []))
         ranking = graph.related(query, fields.get("limit"))
         keys, scores = ranking["vertex"].tolist(), ranking["score"].tolist()

@@ -110,6 +110,6 @@ def _hub_discounts(graph: WeightedGraph, depth: Int64s) -> Floats:
         members = depth >= each
         inward = np.bincount(ends, members[others], len(depth))
         to_members = np.maximum(inward, 1) / np.count_nonzero(members)
-        to_outsiders = (degrees - inward) / max(np.count_nonzero(~members), 1)
+        to_outsiders = (degrees - inward) / np.maximum(np.count_nonzero(~members), 1)
         shares = np.where(group_depth == each, 2 * (1 - to_outsiders / to_members), shares)
     return np.clip(shares, 1 / degrees, 1)
