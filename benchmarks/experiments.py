@@ -14,7 +14,7 @@ import pandas as pd
 import condtruss
 from benchmarks.building import check_answers
 from benchmarks.harness import Bench, check, table, timed
-from benchmarks.querying import METHODS, forget
+from benchmarks.querying import METHODS, community, forget
 
 _ROOT = Path(__file__).parents[1]
 # The level of the other experiments, and the values that kc and kf run through.
@@ -83,8 +83,8 @@ def _time_methods(graph: condtruss.Graph, level: tuple[int, int], queries: list[
         forget(graph)
         times = []
         for number, query in enumerate(queries[: LOCAL_QUERIES if "Local" in method else GLOBAL_QUERIES]):
-            seconds, found = timed(graph.community, query, *level, **options)
-            check(found.edges.equals(wanted.setdefault(number, found.edges)), True, f"{method}: {found}")
+            seconds, edges = timed(community, graph, query, level, **options)
+            check(edges.equals(wanted.setdefault(number, edges)), True, f"{method} at {query}")
             times.append(1000 * seconds)
         yield {"method": method, "first": times[0], "later": np.mean(times[1:])}
 

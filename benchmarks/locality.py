@@ -26,8 +26,8 @@ def _measure(bench: Bench, name: str) -> dict:
     medians, sizes = [], []
     for copies in (1, _COPIES):
         # A clique of the hub's copies makes one maximal truss of them all.
-        joints = pd.DataFrame(permutations(range(hub, copies * shift, shift), 2), columns=edges.columns)
-        whole = pd.concat([*(edges + copy * shift for copy in range(copies)), joints.astype("int64")])
+        bridges = pd.DataFrame(permutations(range(hub, copies * shift, shift), 2), columns=edges.columns)
+        whole = pd.concat([*(edges + copy * shift for copy in range(copies)), bridges.astype("int64")])
         with bench.server(name if copies == 1 else "passing", empty=copies > 1) as (db, _):
             graph = db.graph(name) if db.graphs() else db.load(whole, name, build=True)
             runs = []

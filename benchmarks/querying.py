@@ -3,9 +3,14 @@
 import random
 from statistics import median
 
+import pandas as pd
+
 import condtruss
 from benchmarks.building import check_answers
 from benchmarks.harness import Bench, check, table, timed
+from condtruss.queries.arguments import Level
+from condtruss.queries.community import find_community
+from condtruss.queries.maximal_truss import find_truss
 
 METHODS = {
     "cLocal": {"via": "summary", "method": "local"},
@@ -39,18 +44,31 @@ def forget(graph: condtruss.Graph) -> None:
     graph._cache.forget()
 
 
+def community(
+    graph: condtruss.Graph, query: list, level: tuple[int, int], method: str, via: str
+) -> pd.DataFrame:
+    """Find a community's arcs by one index alone. `Graph.community` would check the staircases' result."""
+    return graph._read(lambda at: find_community(at, query, Level(*level), method, via)).subgraph.edges()
+
+
+def _truss(graph: condtruss.Graph, vertex: int, level: tuple[int, int], via: str) -> pd.DataFrame:
+    """Find a maximal truss's arcs by one index alone."""
+    found = graph._read(lambda at: find_truss(at, [vertex], Level(*level), "all", via, share=False))
+    return found.subgraph.edges()
+
+
 def _trusses(graph: condtruss.Graph, vertex: int, level: tuple[int, int]) -> dict:
     wanted = graph.truss(vertex, *level).edges
 
     def milliseconds(via: str, *, cold: bool) -> float:
         if cold:
             forget(graph)
-        seconds, edges = timed(lambda: graph.truss(vertex, *level, via=via).edges)
+        seconds, edges = timed(_truss, graph, vertex, level, via)
         check(edges.equals(wanted), True, f"the truss at {level} via {via}")
         return 1000 * seconds
 
-    ways = (("skyline", False), ("summary", True), ("summary", False))
-    runs = [[milliseconds(via, cold=cold) for via, cold in ways] for _ in range(_RUNS_BY_LEVEL[level])]
+    searches = (("skyline", False), ("summary", True), ("summary", False))
+    runs = [[milliseconds(via, cold=cold) for via, cold in searches] for _ in range(_RUNS_BY_LEVEL[level])]
     skyline, first, later = map(median, zip(*runs, strict=True))
     return {
         "level": str(level),
@@ -70,9 +88,7 @@ def _communities(graph: condtruss.Graph, vertices: list[int]) -> list[dict]:
         forget(graph)
         times = []
         for vertex in vertices:
-            seconds, edges = timed(
-                lambda v=vertex, options=options: graph.community(v, 5, 5, **options).edges
-            )
+            seconds, edges = timed(community, graph, [vertex], (5, 5), **options)
             check(edges.equals(wanted.setdefault(vertex, edges)), True, f"{name} at {vertex}")
             times.append(1000 * seconds)
         rows.append(
