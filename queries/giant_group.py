@@ -1,6 +1,6 @@
 """Notice when one group holds most of a graph's vertices, and find the level at which it falls apart."""
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -26,29 +26,34 @@ def giant_group_note(snapshot: Snapshot, level: Level) -> str:
 
 
 def _describe_giant(outline: Outline, level: Level, undirected: bool) -> str:
-    @cache
-    def vertex_counts(kc: int) -> Int64s:
-        return _vertices_by_supernode(outline, kc)
+    vertex_counts = cache(partial(_vertices_by_supernode, outline))
 
-    def group_sizes(groups: Int64s, kc: int, chosen: Flags) -> Int64s:
-        return np.bincount(groups[chosen], vertex_counts(kc)[chosen], 1).astype(np.int64)
+    def group_sizes(at: Level, among: Flags) -> Int64s:
+        """Count the vertices of each group that these supernodes form at a level, by its first supernode."""
+        groups = groups_at(outline, at)
+        chosen = among & (groups != NO_GROUP)
+        return np.bincount(groups[chosen], vertex_counts(at.kc)[chosen], 1).astype(np.int64)
 
-    groups, total = groups_at(outline, level), len(outline.keys)
-    sizes = group_sizes(groups, level.kc, groups != NO_GROUP)
+    sizes, total = group_sizes(level, np.ones(len(outline.ids), np.bool_)), len(outline.keys)
     if 2 * sizes.max() <= total:
         return ""
-    giant, advice = groups == sizes.argmax(), "It never falls apart: higher levels only make it smaller."
+    giant, advice = groups_at(outline, level) == sizes.argmax(), ""
     for higher in _levels_above(outline, giant, level, undirected):
-        groups = groups_at(outline, higher)
-        pieces = group_sizes(groups, higher.kc, giant & (groups != NO_GROUP))
+        pieces, where = group_sizes(higher, giant), level_text(higher, undirected)
         if pieces.max() <= _LARGEST_SHARE_WHEN_APART * pieces.sum():
             advice = (
-                f"The lowest level at which it falls apart is {level_text(higher, undirected)}: "
+                f"The lowest level at which it falls apart is {where}: "
                 f"into {np.count_nonzero(pieces):,} groups, the largest of {pieces.max():,} vertices."
             )
             break
-    share = f"{sizes.max():,} of {total:,}"
-    return with_axis_note(f"One group holds most of the vertices ({share}). {advice}", undirected)
+        if not advice and 2 * pieces.max() <= total:
+            advice = (
+                "It never falls apart into groups of similar size, but it shrinks: "
+                f"the lowest level at which it has half or less is {where}, with {pieces.max():,} vertices."
+            )
+    advice = advice or "It never falls apart, and holds most of them at every level that it reaches."
+    finding = f"One group holds most of the vertices ({sizes.max():,} of {total:,})."
+    return with_axis_note(f"{finding} {advice}", undirected)
 
 
 def _vertices_by_supernode(outline: Outline, kc: int) -> Int64s:

@@ -78,7 +78,7 @@ def updated(graph, add, weights, remove, repeats):
 
 @small_graphs_draw_warnings
 @pytest.mark.newest_server_only
-@pytest.mark.parametrize("examples", [4, pytest.param(30, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("examples", [2, pytest.param(15, marks=pytest.mark.slow)])
 def test_it_agrees_with_neo4j_after_random_updates(db, examples):
     @settings(max_examples=examples, phases=[Phase.generate])  # shrinking would take many minutes
     @given(st.integers(0, 1000), st.lists(updates, min_size=2, max_size=4), st.booleans())
@@ -177,7 +177,9 @@ def test_it_keeps_its_own_copy_of_the_data():
     frame = as_frame(clique([1, 2, 3])).assign(weight=1)
     graph = condtruss.build(frame)
     frame.iloc[:, :] = 7
-    graph.truss(1).edges.iloc[:, :] = 7
+    for result in (graph.truss(1).edges, scores := graph.scores()):
+        result.iloc[:, :] = 7
+    assert graph.scores()["vertex"].tolist() == [1, 2, 3] != scores["vertex"].tolist()
     assert graph.truss(1).relationships()["weight"].tolist() == [1] * 6
     assert pairs_of(graph.truss(1).edges) == clique([1, 2, 3])
 

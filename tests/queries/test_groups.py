@@ -84,7 +84,9 @@ def test_a_giant_group_is_pointed_out_with_the_level_at_which_it_falls_apart(bui
     assert "(12 of 15)" in graph.groups(1, limit=1).attrs["note"]
     assert graph.groups(0, 2).attrs == graph.groups(9).attrs == graph.groups().attrs == {}
     graph.update(remove=sorted(clique(range(10, 15)) | clique([20, 21, 22])))
-    assert "never falls apart" in graph.groups(0).attrs["note"]
+    assert "holds most of them at every level" in graph.groups(0).attrs["note"]
+    graph.update(add=[(0, leaf) for leaf in range(30, 33)])
+    assert graph.groups(0).attrs["note"].endswith("has half or less is (0, 2), with 6 vertices.")
 
 
 def test_large_keys_stay_whole_and_bad_options_are_refused(built):
