@@ -11,9 +11,9 @@ import neo4j
 from condtruss.database.connection import Connection
 from condtruss.database.schema import FIRST_FORMAT
 from condtruss.database.statements import statements_of
-from condtruss.queries.arguments import whole_number
 from condtruss.runtime.background import repeating
 from condtruss.runtime.errors import CondTrussError
+from condtruss.runtime.whole_numbers import whole_number
 
 _CYPHER = statements_of(__name__)
 _EXTENSIONS_PER_LEASE = 4

@@ -1,12 +1,13 @@
 """The arguments of a query, and the checks that they pass before anything is read."""
 
 from collections.abc import Iterable
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 from condtruss.database.raw.ids import integer_id
 from condtruss.database.raw.lookup import Key
 from condtruss.runtime.errors import InputError
+from condtruss.runtime.whole_numbers import whole_number
 
 Vertices: TypeAlias = Key | Iterable[Key]
 Match: TypeAlias = Literal["all", "any"]
@@ -53,12 +54,6 @@ def checked_count(value: int, name: str, least: int) -> int:
     if not _is_integer(whole_number(value)) or value < least:
         raise InputError(f"{name} must be a whole number, {least} or more, not {value!r:.60}.")
     return min(int(value), _HIGHEST_LEVEL)
-
-
-def whole_number(value: Any) -> Any:
-    """Turn a whole float, such as JavaScript sends for 9, into an int. Leave any other value as it is."""
-    is_float = isinstance(value, Real) and not isinstance(value, Integral)
-    return int(value) if is_float and float(value).is_integer() else value
 
 
 def check_choices(**options: object) -> None:

@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+import condtruss
 from condtruss import StaleIndexWarning
 from condtruss.index.store.cache import Cache
 from condtruss.queries import ball_search, via_summary
@@ -114,6 +115,15 @@ def test_conductance_from_changed_neighbours_says_stale(things):
     graph = swapped_behind_the_index(things, (8, 9), (3, 9))
     with pytest.warns(StaleIndexWarning):
         graph.levels(0, communities=True)
+
+
+@pytest.mark.parametrize("make", [models.payments, models.co_actors, models.one_way_friends])
+def test_conductance_in_other_kinds_of_graph_is_that_of_their_arcs(db, make):
+    options, arcs = make(db)
+    graph, vertex = db.attach("g", **options, build=True), min(arcs)[0]
+    wanted = condtruss.build(sorted(arcs)).levels(vertex, communities=True)
+    assert graph.levels(vertex, communities=True).equals(wanted)
+    assert not graph.status().stale
 
 
 def test_an_index_without_checksums_is_searched_by_its_own_arcs(db, things, trusses_fetched):
