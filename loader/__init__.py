@@ -1,1 +1,1 @@
-"""Files and frames into Neo4j, and a graph's arcs back out."""
+"""Read graphs from files and Python objects (`reading.py`), and write them into Neo4j (`writing/`)."""

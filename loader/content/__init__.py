@@ -1,1 +1,1 @@
-"""From a path or a stream to plain text or bytes, and the options and limits of reading."""
+"""Unpack and decode files, and define what all steps of reading share: options, limits and the report."""

@@ -1,4 +1,4 @@
-"""Text in any encoding and with any line ends, as UTF-8 with line feeds."""
+"""Decode text in any encoding and with any line ends, to UTF-8 with line feeds."""
 
 import codecs
 import re
@@ -61,6 +61,7 @@ def _is_utf8(content: bytes) -> bool:
 
 
 def _narrow_encoding(content: bytes, report: ReadReport) -> str:
+    """Choose between UTF-8, the encoding that XML declares, and Windows-1252."""
     if _is_utf8(content):
         return "utf-8"
     if declaration := _XML_DECLARATION.match(content):
@@ -99,6 +100,7 @@ def _transcoded(content: bytes, encoding: str) -> bytes:
 
 
 def _with_line_feeds(content: bytes) -> bytes:
+    """Turn all line ends into line feeds, except for a few returns that may be inside quoted cells."""
     if b"\r" not in content:
         return content
     content = content.replace(b"\r\n", b"\n")

@@ -1,4 +1,4 @@
-"""The bytes of a file or stream, out of any compression or archive. Nothing is written to disk."""
+"""Take the bytes of a file out of any compression or archive. Nothing is written to disk."""
 
 import bz2
 import gzip
@@ -119,6 +119,7 @@ def _refusing_damage(packing: str) -> Iterator[None]:
 
 
 def _inner(outer: File, packing: str, name: str, opened: Callable[[], Any]) -> File:
+    """Read one file out of a layer of packing."""
     packed_bytes = outer.packed_bytes or len(outer.content)
     with _refusing_damage(packing), opened() as stream:
         return File(name, read_all(stream, packed_bytes), (*outer.packings, packing), packed_bytes)
@@ -133,6 +134,7 @@ def _zipped(archive: zipfile.ZipFile, member: zipfile.ZipInfo, outer: File) -> A
 
 
 def _is_workbook(content: bytes) -> bool:
+    """Whether a zip is an .xlsx workbook. Other office documents are refused."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         names = set(archive.namelist())
     if "xl/workbook.xml" in names:

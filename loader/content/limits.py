@@ -1,4 +1,4 @@
-"""How large an input may be. Each limit is far above real use, and stops a bad file early."""
+"""The limits on the size of an input. Each is far above real use, and stops a bad file early."""
 
 from condtruss.runtime.errors import InputError
 
@@ -15,6 +15,7 @@ MAX_UNUSED_VERTICES = 10_000_000
 
 
 def line_at(content: bytes, offset: int) -> int:
+    """The number of the line that holds a byte offset."""
     return content.count(b"\n", 0, offset) + 1
 
 

@@ -1,4 +1,4 @@
-"""What reading has guessed and counted."""
+"""The report of what reading has guessed and counted."""
 
 from dataclasses import dataclass, field
 

@@ -1,1 +1,1 @@
-"""From a parsed graph of any format to the one edge list that is stored."""
+"""Check a parsed graph of any format, and assemble the edge list that is stored."""

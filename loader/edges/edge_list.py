@@ -1,4 +1,4 @@
-"""What reading gives: edges and vertices ready to be stored, with its report."""
+"""The result of reading: edges and vertices that are ready to be stored, and the report."""
 
 from dataclasses import dataclass
 

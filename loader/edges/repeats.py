@@ -1,4 +1,4 @@
-"""Distinct ids and repeated rows among millions, by sorting: several times faster than a hash table."""
+"""Find distinct ids and repeated rows by sorting, which is several times faster than a hash table."""
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,7 @@ def distinct_ids(sources: Column, targets: Column) -> Column:
 
 
 def _run_starts(values: Column) -> Column:
+    """The values without those that equal the one before."""
     return np.append(values[:1], values[1:][values[1:] != values[:-1]])
 
 

@@ -87,6 +87,7 @@ def _shape_warnings(graph: ParsedGraph, ids: Ids, report: ReadReport) -> Iterato
 
 
 def _meet(sources: Column, targets: Column) -> bool:
+    """Whether some id is both a source and a target."""
     return bool(pd.Series(sources, copy=False).isin(pd.unique(targets)).any())
 
 
@@ -148,6 +149,7 @@ def _lists_of_ids(ids: Ids) -> tuple[str, str] | None:
 
 
 def _is_list(cell: str, parts: list[str], mark: str, known: set[str]) -> bool:
+    """Whether the parts of a cell are ids: in brackets, all numbers, or `known` from other cells."""
     if len(parts) < 2:
         return False
     if (cell[0] == "[" and mark == ",") or (mark in ";|, " and all(map(str.isdigit, parts))):

@@ -1,1 +1,1 @@
-"""One reader per file format."""
+"""Recognise and parse each file format and each kind of Python object."""

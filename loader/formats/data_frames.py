@@ -21,6 +21,8 @@ from condtruss.loader.tables.tokenizer import Row
 from condtruss.runtime.errors import InputError, import_extra
 from condtruss.runtime.terminal import counted
 
+_MOST_LABELS = 100_000
+
 
 def read_frame(frame: pd.DataFrame, options: ReadOptions, report: ReadReport) -> Table | ParsedGraph:
     return frame_table(frame, options, report, lambda row: f"the row at index {frame.index[row]}")
@@ -119,7 +121,7 @@ def frame_table(
     may_have_shape = not frame.empty and (
         "format" in options or (len(names) > 2 and is_shape_open(names, options))
     )
-    if may_have_shape and options.get("format") != "adjlist" and _has_matrix_labels(frame, names):
+    if may_have_shape and options.get("format") != "adjlist" and _has_row_labels(frame, names, options):
         return _table(frame.rename_axis(index="").reset_index(allow_duplicates=True), place)
     table = _table(
         frame.reset_index(allow_duplicates=True) if _index_has_ends(frame, options) else frame, place
@@ -140,19 +142,18 @@ def _table(frame: pd.DataFrame, place: Place) -> Table:
     return Table([str(name).strip() for name in frame.columns], [v for _, v in frame.items()], place)
 
 
-def _has_matrix_labels(frame: pd.DataFrame, names: list[str]) -> bool:
-    """Whether the index has the same labels as the columns, but perhaps for a last row or column of sums."""
-    if (
-        isinstance(frame.columns, pd.RangeIndex)
-        or frame.index.nlevels > 1
-        or abs(len(frame) - len(names)) > 1
-    ):
+def _has_row_labels(frame: pd.DataFrame, names: list[str], options: ReadOptions) -> bool:
+    """Whether the frame is a matrix with labels in its index: most of the shorter side's are on both."""
+    if isinstance(frame.columns, pd.RangeIndex) or frame.index.nlevels > 1 or len(frame) > _MOST_LABELS:
         return False
-    labels = list(map(str, frame.index))
-    return set(labels) ^ set(names) <= {labels[-1], names[-1]} and len(set(labels) & set(names)) > 1
+    labels = set(map(str, frame.index))
+    if isinstance(frame.index, pd.RangeIndex):
+        return labels == set(names)
+    return "format" in options or len(labels.intersection(names)) * 2 > max(2, min(len(labels), len(names)))
 
 
 def _index_has_ends(frame: pd.DataFrame, options: ReadOptions) -> bool:
+    """Whether a named index holds one end of the edges, or both."""
     index_names = [str(name) for name in frame.index.names if name is not None]
     if not index_names or named_ends([str(name) for name in frame.columns]):
         return False

@@ -111,9 +111,10 @@ def _binary_format(content: bytes) -> str | None:
 def _text_format(content: bytes, name: str, is_table: bool) -> str:
     """The format of a text. `is_table` says that options describe it as a table, whatever it resembles."""
     top = content[:_TOP_BYTES]
+    whole_lines = top if len(top) == len(content) else top[: top.rfind(b"\n") + 1]
     suffix = PurePosixPath(name).suffix.lower()
     format = next((format for format, start in _TEXT_FORMATS.items() if re.match(start, top)), None)
-    if format in (None, "edgelist") and not is_table and is_multiline_adjlist(top):
+    if format in (None, "edgelist") and not is_table and is_multiline_adjlist(whole_lines):
         return "multiline-adjlist"
     if format is None:
         for start, what in _OTHER_TEXTS.items():

@@ -106,6 +106,7 @@ def _rows(sheet: Any, options: ReadOptions) -> Iterator[Row]:
 
 
 def _text(cell: Any) -> str:
+    """The text that a cell shows. An error such as #N/A is a gap."""
     value = cell.value
     if value is None or cell.data_type == "e":
         return ""

@@ -1,4 +1,4 @@
-"""GEXF, Gephi's format. Nested vertices are flattened, and colours and positions are left out."""
+"""Parse GEXF, Gephi's format. Nested vertices are flattened, and colours and positions are left out."""
 
 import json
 

@@ -1,4 +1,4 @@
-"""GML. NetworkX's reader refuses published files that repeat an edge or a label, so this one is our own."""
+"""Parse GML. NetworkX's parser is not used: it refuses published files that repeat an edge or a label."""
 
 import html.entities
 import re
@@ -73,6 +73,7 @@ def _tokens(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _entries(tokens: Iterator[tuple[int, str]], depth: int, opened_on: int) -> Entries:
+    """Parse keys and values up to the closing bracket."""
     if depth > MAX_NESTING:
         raise InputError(f"line {opened_on} is nested more than {MAX_NESTING} deep.")
     entries: Entries = []
@@ -98,6 +99,7 @@ def _scalar(token: str) -> object:
 
 
 def _character(entity: re.Match[str]) -> str:
+    """The character that an entity such as &amp; stands for."""
     name = entity[0][1:-1]
     if name[0] != "#":
         return html.entities.html5.get(f"{name};", entity[0])

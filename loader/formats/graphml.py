@@ -1,4 +1,4 @@
-"""GraphML, with nested graphs flattened and yEd's labels."""
+"""Parse GraphML. Nested graphs are flattened, and yEd's labels are read."""
 
 from condtruss.loader.content.parsed import ParsedGraph
 from condtruss.loader.content.read_options import ReadOptions

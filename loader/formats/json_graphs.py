@@ -42,6 +42,7 @@ _Found: TypeAlias = tuple[dict[str, Any] | None, list[Any]]
 
 
 def _float_or_text(text: str) -> float | str:
+    """A JSON number as a float, or as text if a float would lose digits."""
     return text if (number := exact_float(text)) is None else number
 
 
@@ -99,9 +100,8 @@ def _edge_records(document: Any, options: ReadOptions, notes: list[str]) -> _Fou
             known = f", only at {listed(list(lists))}" if lists else ""
             raise InputError(f"the JSON has no list at {shown(path)}{known}{suggestion(path, lists)}")
         return lists[path]
-    if isinstance(document, list):
-        return None, document
-    inner = (document, document.get("graph"), document.get("elements"))
+    is_list = isinstance(document, list)
+    inner = () if is_list else (document, document.get("graph"), document.get("elements"))
     holder = next((part for part in inner if isinstance(part, dict) and part.keys() & _EDGE_LISTS), {})
     usual = [holder[name] for name in _EDGE_LISTS if name in holder]
     if isinstance(holder.get("rels"), dict):
@@ -111,12 +111,14 @@ def _edge_records(document: Any, options: ReadOptions, notes: list[str]) -> _Fou
         return holder, usual[0]
     lists = dict(_lists(document, options))
     best = max((_likeness(records, options) for _, records in lists.values()), default=0)
+    if best < _NAMED_ENDS and is_list:
+        return None, document
     if best < _NAMED_ENDS and has_usual:
         return holder, usual[0]
     if best < _NAMED_ENDS and _likeness([document], options) == _NAMED_ENDS:
         return None, [document]
     if not best:
-        raise InputError(f"the JSON has no list of edges, only {listed(list(document))}.")
+        raise InputError(f"the JSON has no list of edges. Its keys are: {listed(list(document)) or 'none'}.")
     first, *others = (path for path, (_, records) in lists.items() if _likeness(records, options) == best)
     if others:
         raise InputError(

@@ -113,6 +113,7 @@ def _entries(content: bytes, size_line: int, width: int) -> list[Column]:
 
 
 def _indices(column: Column, order: int, place: Place) -> Column:
+    """A column of row or column numbers, each checked to be within the matrix."""
     numbers = column
     if column.dtype == object:
         numbers = np.array(

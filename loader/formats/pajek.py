@@ -27,6 +27,8 @@ _OTHER_OBJECTS = ("partition", "vector", "permutation", "cluster", "hierarchy")
 
 @dataclass
 class _Section:
+    """A heading such as *Arcs, and the lines below it."""
+
     kind: str
     arguments: str
     line: int
@@ -113,6 +115,7 @@ def _network_sections(content: bytes, notes: list[str]) -> list[_Section]:
 
 
 def _check_end_of_bare_label(following: str, line: int) -> None:
+    """Refuse a label of several words without quotes, which shows in the word after its first."""
     if not (following in _SHAPES or _NUMBER.fullmatch(following) or _DRAWING_PARAMETER.fullmatch(following)):
         raise InputError(f"line {line} needs quotes around its label.")
 
@@ -195,6 +198,7 @@ def _plain_pairs(section: _Section, numbers: range) -> _Edges | None:
 
 
 def _listed(section: _Section, numbers: range) -> Iterator[tuple[int, int, dict[str, str]]]:
+    """Yield the source, target and attributes of each edge in a section of pairs or lists."""
     for line, tokens in section.rows():
         relation = {"relation": tokens.pop(0)[:-1]} if tokens[0].endswith(":") and tokens[1:] else {}
         source = _vertex_number(tokens[0], numbers, line)

@@ -53,9 +53,9 @@ def read_multiline(content: bytes, options: ReadOptions, report: ReadReport) -> 
     return replace(declared.graph(None, report.notes, by_value, by_value), vertices=vertices)
 
 
-def is_multiline_adjlist(top: bytes) -> bool:
+def is_multiline_adjlist(content: bytes) -> bool:
     """Whether the first lines of a text are those of a multiline adjacency list."""
-    lines = list(islice(_filled_lines(top[: top.rfind(b"\n") + 1]), _TOP_LINES))
+    lines = list(islice(_filled_lines(content), _TOP_LINES))
     heads = []
     try:
         for _, vertex, neighbour, _ in _multiline_entries(iter(lines)):
@@ -120,6 +120,7 @@ def read_tuples(parts: list[File], options: ReadOptions, report: ReadReport) -> 
 
 
 def _literal(text: str) -> object:
+    """The value of a Python literal, or None if the text is none. No code is run."""
     try:
         return {} if text == "{}" else ast.literal_eval(_NUMPY_SCALAR.sub(r"\1", text))
     except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):

@@ -59,6 +59,8 @@ class Reader(NamedTuple):
 
 
 def _of_one_file(title: str, read: Parse, *options: str) -> Reader:
+    """The reader of a text format that cannot come in parts."""
+
     def read_only_part(parts: list[File], given: ReadOptions, report: ReadReport) -> Table | ParsedGraph:
         if len(parts) > 1:
             raise InputError(f"it holds several {title} files; name or unpack the one you want.")

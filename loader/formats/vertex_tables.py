@@ -71,6 +71,7 @@ def _add_file(graph: ParsedGraph, file: File, options: ReadOptions, report: Read
 
 
 def _declare(graph: ParsedGraph, ids: set[str], content: bytes, report: ReadReport) -> None:
+    """Parse a table of vertices. Its ids are in the column that has the most of the edges' `ids`."""
     check_line_lengths(content)
     lines = list(text_lines(content))
     delimiter = guessed_delimiter([line for line in lines[:SAMPLE_ROWS] if not is_comment(line[1])], {})

@@ -1,4 +1,4 @@
-"""XML as a stream of small elements with their lines. Entities and outside files are never loaded."""
+"""Parse XML into a stream of small elements. Entities and outside files are never loaded."""
 
 import re
 from collections.abc import Collection, Iterator, Mapping
@@ -46,6 +46,7 @@ class Element:
         return element
 
     def choice(self, attribute: str, meanings: Mapping[str, bool], default: bool) -> bool:
+        """The meaning of an attribute that must be one of a few words."""
         word = self.attributes.get(attribute)
         if word is not None and word.strip().lower() not in meanings:
             raise InputError(f"line {self.line} has {attribute}={shown(word)}, not {' or '.join(meanings)}.")
@@ -130,6 +131,7 @@ class AttributeKeys:
     defaults: dict[str, str] = field(default_factory=dict)
 
     def declare(self, declaration: Element, name: str | None, kind: str | None) -> None:
+        """Record an attribute's name, type and default value under its id."""
         key = declaration.attributes.get("id", "")
         name = name or key
         # NetworkX declares a name once for each type that its values have.

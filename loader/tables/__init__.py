@@ -1,1 +1,1 @@
-"""Tables of text: their cells, their header, and the columns that hold the ends."""
+"""Read tables: find their cells, their header, their shape, and the columns that hold the ends."""

@@ -188,9 +188,9 @@ def _top(text: _Text, options: ReadOptions, notes: list[str]) -> TableTop:
     sample = text.sample.copy()
     check_column_count(max(len(row.cells) for row in sample))
     if all(len(row.cells) < 2 for row in sample):
-        raise MalformedRow(
-            f"line {sample[0].line} has one cell, {shown(sample[0].cells[0])}, and an edge needs two.",
-            "If another mark separates them, give the option delimiter.",
+        raise InputError(
+            f"line {sample[0].line} has one cell, {shown(sample[0].cells[0])}, and an edge needs two."
+            " If another mark separates them, give the option delimiter."
         )
     if options.get("header") is not False and has_unnamed_row_names(sample, text.has_quoted_rows):
         notes.append("The header is one cell short, so the first column is taken for row names.")

@@ -77,6 +77,7 @@ def _in_ends(mark: str, rows: list[Row]) -> bool:
 
 
 def _pads_another_mark(by_tabs: list[Row]) -> bool:
+    """Whether each tab only follows a comma, a semicolon or a pipe."""
     return all(row.cells[0].endswith((",", ";", "|")) for row in by_tabs)
 
 

@@ -208,6 +208,7 @@ def stem(name: str) -> tuple[str, ...]:
 
 
 def is_like_a_column_name(cell: str) -> bool:
+    """Whether a cell is a few words that end in one such as user, name or account."""
     words = stem(cell)
     return 0 < len(words) <= 3 and words[-1] in _COLUMN_WORDS
 

@@ -36,6 +36,7 @@ def table_graph(table: Table, options: ReadOptions, report: ReadReport) -> Parse
 
 
 def _edge_rows(table: Table, options: ReadOptions, report: ReadReport) -> ParsedGraph:
+    """The graph of a table that has an edge in each row."""
     source, target = end_columns(table, options, report)
     report.source, report.target = names = table.name(source), table.name(target)
     sources, targets = table.columns[source], table.columns[target]

@@ -66,6 +66,7 @@ class Profile:
 
     @cached_property
     def numbers_the_rows(self) -> bool:
+        """Whether the column has a number or a code of its own for each row."""
         if names_an_event(self.name):
             return len(self.counts) == len(self.cells)
         if self.is_numeric:

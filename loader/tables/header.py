@@ -166,6 +166,7 @@ def _without_na(rows: list[Row], options: ReadOptions) -> list[Row]:
 
 
 def _names_given(options: ReadOptions) -> set[str]:
+    """The column names in the options source and target, in lower case."""
     ends = (options.get("source"), options.get("target"))
     return {end.strip().casefold() for end in ends if isinstance(end, str) and not end.strip().isdigit()}
 

@@ -56,6 +56,7 @@ def _joined(parts: list[Column]) -> Column:
 def _block_columns(
     block: bytes, delimiter: str, width: int, comments: bool, quote: bool
 ) -> list[Column] | None:
+    """The columns of one block of lines, or None if pandas might misread it."""
     if comments and (b"#" in block or b"%" in block):
         block = COMMENT_LINE.sub(b"", block)
     if quote and b'"' in block:

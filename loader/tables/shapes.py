@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,9 +21,19 @@ from condtruss.runtime.errors import InputError
 TOTAL = re.compile(r"(?i)(grand )?totals?:?")
 
 _MARGIN = re.compile(rf"{TOTAL.pattern}|all|sum|mean|average")
+_ASK_FOR_LABELS = (
+    "To read an edge from each row's label to each column's, give the option format as matrix."
+    f" If it is no matrix: {ASK}"
+)
+_MOST_PIVOT_ROWS = 20_000
 _FIRST_ROWS = 200
 _FLAGS = {"0": "0", "1": "1", "0.0": "0", "1.0": "1", "false": "0", "true": "1"}
-_MADE_UP_LABEL = re.compile(r"[VX]?\d*")
+
+
+class _Matrix(NamedTuple):
+    row_labels: Column
+    column_labels: Column
+    weights: Column
 
 
 def is_shape_open(first_row: Sequence[str], options: ReadOptions) -> bool:
@@ -36,7 +47,7 @@ def reshaped_graph(table: Table, options: ReadOptions, report: ReadReport) -> Pa
     if options.get("format") == "matrix":
         if (graph := _matrix_graph(table, True, report)) is None:
             raise InputError(
-                "an adjacency matrix is a square of numbers, with or without labels, and it is not."
+                "an adjacency matrix is a square of numbers, or has labels on both sides, and it is neither."
             )
         return graph
     if len(table.candidates) < 3 or not table.length or not is_shape_open(table.header or [], options):
@@ -44,11 +55,12 @@ def reshaped_graph(table: Table, options: ReadOptions, report: ReadReport) -> Pa
     graph = _transposed_graph(table, report) or _matrix_graph(table, False, report)
     if graph is None and len(table.filled) > 3 < table.length:
         labels, *others = (table.texts(column, _FIRST_ROWS) for column in table.filled)
-        has_labels_twice = len({*labels}.intersection(table.header or [])) > max(2, len(others) / 2)
+        are_numbers = all(NUMERIC.fullmatch(text) for texts in others for text in texts[1:] if text)
+        words = [texts[0] for texts in others if are_numbers and not NUMERIC.fullmatch(texts[0])]
+        has_labels_twice = len({*labels}.intersection(table.header or words)) > max(2, len(others) / 2)
         if has_labels_twice or all(text.lower() in _FLAGS for texts in others for text in texts):
-            raise InputError(
-                f"it looks like a matrix, but an adjacency matrix is square. If it is none: {ASK}"
-            )
+            advice = _ASK_FOR_LABELS if has_labels_twice else f"If it is none: {ASK}"
+            raise InputError(f"it looks like a matrix, but an adjacency matrix is square. {advice}")
     return graph
 
 
@@ -59,72 +71,104 @@ def _grid(table: Table) -> Column:
 
 def _matrix_graph(table: Table, is_asked: bool, report: ReadReport) -> ParsedGraph | None:
     """The graph of an adjacency matrix, or None if the table is none. `is_asked` is the option format."""
-    if not table.length or abs(table.length - len(table.filled)) > 2:
+    is_squarish = abs(table.length - len(table.filled)) < 3
+    if not table.length or not (is_asked or is_squarish or _may_end_in_sums(table)):
         return None
     grid = _grid(table)
     names = objects([table.header[column] for column in table.filled]) if table.header else None
     if names is None and _heads_a_matrix(grid):
         names, grid = grid[0], grid[1:]
     names, grid, sums = _without_sums(names, grid)
-    width = grid.shape[1]
-    has_row_labels = len(grid) == width - 1
-    weights = _weights(grid[:, has_row_labels:]) if has_row_labels or len(grid) == width else None
-    labels = grid[:, 0] if has_row_labels else np.arange(width) if names is None else np.asarray(names)
-    order = _rows_of(names[1:], labels) if names is not None and has_row_labels else None
-    if weights is None:
+    matrix = _square(names, grid, is_asked, is_pivot=bool(sums))
+    if matrix is None and names is not None and (is_asked or sums):
+        weights = _weights(grid[:, 1:])
+        matrix = None if weights is None else _Matrix(grid[:, 0], names[1:], weights)
+    if matrix is None:
         return None
-    is_clear = bool(order) or _is_like_a_matrix(weights)
-    if not is_asked and not is_clear and (len(weights) < 8 or table.header):
-        return None
-    if names is not None and has_row_labels and not (order or all(map(_MADE_UP_LABEL.fullmatch, names[1:]))):
-        raise InputError(
-            f"it looks like a matrix, but its rows and columns have different labels. If it is none: {ASK}"
-        )
-    if not is_asked and (len(weights) < 4 or not is_clear):
-        raise InputError(
-            "it looks like an adjacency matrix, but could be edges with properties."
-            " Give the option format as matrix, or the options source and target."
-        )
-    rows, columns = np.nonzero(weights)
     report.notes.append(
         "Read as an adjacency matrix: a cell that is not 0 is an edge from its row to its column."
     )
+    sources, targets, weights = matrix
     if sums:
         report.notes.append(f"Passed over the sums in the last {sums}.")
-    elif _MARGIN.fullmatch(last := str(labels[-1])) and np.array_equal(weights[-1] != 0, weights[:-1].any(0)):
+    elif _MARGIN.fullmatch(last := str(sources[-1])) and np.array_equal(
+        weights[-1] != 0, weights[:-1].any(0)
+    ):
         report.warnings.append(
             f"{shown(last)} is joined to every vertex, but its cells are not their sums, so it was read as a"
             " vertex. If it is none, delete its row and its column."
         )
+    rows, columns = np.nonzero(weights)
+    only_targets = pd.unique(targets[~pd.Index(targets).isin(sources)])
     return ParsedGraph(
-        labels[rows],
-        labels[np.array(order)[columns] if order else columns],
+        sources[rows],
+        targets[columns],
         [("weight", pd.Series(weights[rows, columns]))],
         lambda edge: f"row {rows[edge] + 1} of the matrix",
-        vertices=labels,
+        vertices=np.concatenate([sources, only_targets]),
     )
+
+
+def _square(names: Column | None, grid: Column, is_asked: bool, *, is_pivot: bool) -> _Matrix | None:
+    """The cells as a matrix whose rows and columns are the same vertices. Raises InputError if in doubt."""
+    width = grid.shape[1]
+    has_row_labels = len(grid) == width - 1
+    # With one row more than it has columns of numbers, a labelled matrix only looks like a square.
+    is_labelled = is_pivot or (names is not None and len({*names[1:]} & {*grid[:, 0]}) * 2 > width)
+    is_square = has_row_labels or (len(grid) == width and not is_labelled)
+    if not is_square or (weights := _weights(grid[:, has_row_labels:])) is None:
+        return None
+    labels = grid[:, 0] if has_row_labels else np.arange(width) if names is None else np.asarray(names)
+    order = _rows_of(names[1:], labels) if names is not None and has_row_labels else None
+    is_clear = bool(order) or _is_like_a_matrix(weights)
+    if not is_asked and not is_clear and (len(weights) < 8 or names is not None):
+        return None
+    if names is not None and has_row_labels and not order:
+        numbers = [name.lstrip("VX") for name in names[1:] if name]  # as R and pandas number the columns
+        are_made_up = numbers in ([str(first + i) for i in range(len(numbers))] for first in (0, 1, 2))
+        if is_pivot or (is_asked and not are_made_up):
+            return None
+        if not are_made_up:
+            raise InputError(
+                f"it looks like a matrix, but its rows and columns have different labels. {_ASK_FOR_LABELS}"
+            )
+    if not (is_asked or is_pivot) and (len(weights) < 4 or not is_clear):
+        raise InputError(
+            "it looks like an adjacency matrix, but could be edges with properties."
+            " Give the option format as matrix, or the options source and target."
+        )
+    return _Matrix(labels, labels[order] if order else labels, weights)
+
+
+def _may_end_in_sums(table: Table) -> bool:
+    """Whether the last row is a word and then numbers, which is a quick test for sums."""
+    label, *cells = (str(table.cells(column, np.array([table.length - 1]))[0]) for column in table.filled)
+    is_small = table.length <= _MOST_PIVOT_ROWS
+    return is_small and not NUMERIC.fullmatch(label) and all(map(NUMERIC.fullmatch, filter(None, cells)))
 
 
 def _without_sums(names: Column | None, grid: Column) -> tuple[Column | None, Column, str]:
     """Cut a last row and column of sums off a labelled matrix, as pivot tables have, and say which went."""
     cells = _weights(grid[:, 1:]) if min(grid.shape) > 2 else None
-    if cells is None:
+    if cells is None or not cells[:-1, :-1].any():
         return names, grid, ""
-    order = min(cells.shape) - (cells.shape[0] == cells.shape[1])
-    inner, row, column = cells[:order, :order], cells[order:, :order], cells[:order, order:].T
-    labels = [*grid[order:, 0], *(names[order + 1 :] if names is not None else ())]
-    margins = [(sums, inner.sum(axis)) for axis, sums in enumerate((row, column)) if sums.size]
+    labels = grid[-1, 0], "" if names is None else names[-1]
     tolerance = 0.005 * (cells.dtype.kind == "f")  # a spreadsheet saves rounded numbers
-    if (
-        order < 2
-        or not inner.any()
-        or not labels
-        or any(map(NUMERIC.fullmatch, labels))
-        or not all(len(sums) == 1 and np.allclose(sums, wanted, tolerance, 0) for sums, wanted in margins)
-    ):
+    has_row, has_column = (
+        len(lines) > 2  # the last cell is left out, as the corner may be blank
+        and not NUMERIC.fullmatch(label)
+        and np.allclose(lines[-1, :-1], lines[:-1, :-1].sum(0), tolerance, 0)
+        for lines, label in zip((cells, cells.T), labels, strict=True)
+    )
+    if has_row != has_column:  # one alone could be chance, so its label or the matrix's shape must agree
+        is_surplus = cells.shape[has_column] == cells.shape[has_row] + 1 and names is not None
+        if not (_MARGIN.fullmatch(labels[has_column]) or (is_surplus and len(cells) > 4)):
+            return names, grid, ""
+    elif names is None and not _MARGIN.fullmatch(labels[0]):
         return names, grid, ""
-    cut = " and ".join(name for name, sums in (("row", row), ("column", column)) if sums.size)
-    return None if names is None else names[: order + 1], grid[:order, : order + 1], cut
+    width = grid.shape[1] - has_column
+    cut = " and ".join(["row"] * has_row + ["column"] * has_column)
+    return None if names is None else names[:width], grid[: len(grid) - has_row, :width], cut
 
 
 def _heads_a_matrix(grid: Column) -> bool:
@@ -132,10 +176,8 @@ def _heads_a_matrix(grid: Column) -> bool:
     corner, *labels = grid[0]
     if len(grid) > len(grid[0]):
         return not corner.isdigit() or labels == [str(int(corner) + step) for step in range(1, len(grid[0]))]
-    order = min(len(labels), len(grid) - 1)  # a last column may hold the sums
-    return not corner or (
-        not corner.isdigit() and _rows_of(labels[:order], grid[1 : order + 1, 0]) is not None
-    )
+    is_shared = len({*labels}.intersection(grid[1:, 0])) * 2 > min(len(labels), len(grid) - 1)
+    return not corner or (not corner.isdigit() and (is_shared or _rows_of(labels, grid[1:, 0]) is not None))
 
 
 def _rows_of(column_labels: Sequence[str] | Column, row_labels: Column) -> list[int] | None:

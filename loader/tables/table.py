@@ -90,6 +90,7 @@ class Table:
 
 
 def _text(value: object) -> str:
+    """A value as a cell of text. A list is written as JSON."""
     if isinstance(value, list | set | np.ndarray):
         return json.dumps([_text(item) for item in value if item is not None], ensure_ascii=False)
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)

@@ -1,1 +1,1 @@
-"""Cells and Python values as ids and typed properties."""
+"""Turn cells and Python values into ids and typed properties."""

@@ -95,6 +95,7 @@ def _is_bracketed_list(cell: object, mark: str) -> bool:
 
 
 def _at_rows(graph: ParsedGraph, rows: Column) -> ParsedGraph:
+    """The graph of some of the rows, which may repeat."""
     return replace(
         graph,
         sources=graph.sources[rows],

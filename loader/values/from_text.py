@@ -67,6 +67,7 @@ def spread(values: "pd.Series[Any]", positions: Column) -> "pd.Series[Any]":
 
 
 def _typed(texts: list[str], name: str, notes: list[str], style: NumberStyle) -> "pd.Series[Any] | None":
+    """The texts as booleans, times or numbers, or None if they must stay text."""
     if all(text.lower() in ("true", "false") for text in texts):
         return pd.Series([text.lower() == "true" for text in texts])
     if all(map(_YEAR_FIRST.fullmatch, texts)):
@@ -114,6 +115,7 @@ def storable_times(times: "pd.Series[Any]", name: str, notes: list[str]) -> "pd.
 
 
 def _instants(times: "pd.Series[Any]") -> Column:
+    """The times as a NumPy array, in UTC if they have a zone."""
     return np.asarray((times if times.dt.tz is None else times.dt.tz_convert(None)).to_numpy())
 
 

@@ -1,7 +1,6 @@
 """Check the ids, and bring them to one type: int64 if every id is a plain integer, else text."""
 
 import re
-from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from condtruss.loader.content.parsed import Column, ParsedGraph, Place, objects,
 from condtruss.loader.values.from_objects import is_storable
 from condtruss.loader.values.numerals import NUMBER
 from condtruss.runtime.errors import InputError
+from condtruss.runtime.spelling import id_text
 
 _ROUNDED_BY_A_SPREADSHEET = re.compile(r"\d[.,]\d+[Ee]\+\d\d")
 
@@ -23,26 +23,6 @@ class Ids(NamedTuple):
     sources: Column
     targets: Column
     names: Column | None
-
-
-def id_text(value: object) -> str:
-    """The id that a Python value stands for. A whole float is an integer that a gap or a library widened."""
-    if isinstance(value, str):
-        return str.__str__(value)
-    if isinstance(value, float | np.floating) and float(value).is_integer():
-        if abs(value) >= 2 ** (np.finfo(type(value)).nmant + 1):
-            raise ValueError("is a float too large to be exact; give ids as integers or text")
-        return str(int(value))
-    if isinstance(value, Decimal):
-        return f"{value:f}"
-    if isinstance(value, bytes):
-        try:
-            return value.decode()
-        except UnicodeDecodeError:
-            return value.hex()
-    if isinstance(value, list | dict | set | np.ndarray):
-        raise ValueError("is a collection, not one id")
-    return str(value)
 
 
 def id_texts(values: Column, role: str, place: Place) -> Column:

@@ -1,4 +1,4 @@
-"""Numbers as files spell them, in any locale. Where two readings fit, none is chosen."""
+"""Read numbers as files spell them, in any locale. Where two readings fit, neither is chosen."""
 
 import re
 from collections.abc import Iterable
@@ -88,6 +88,7 @@ def numbers(texts: list[str], style: NumberStyle) -> "pd.Series[Any] | None":
 
 
 def _read_with(texts: list[str], thousands: str, decimal: str) -> "pd.Series[Any] | None":
+    """The texts as numbers under one choice of marks, or None if they do not fit it."""
     if not all(thousands not in text or _GROUPED[thousands].fullmatch(text) for text in texts):
         return None
     if thousands == "." and any(text.count(".") == 3 and "," not in text for text in texts):

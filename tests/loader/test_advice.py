@@ -203,6 +203,17 @@ def test_the_sums_of_a_pivot_table_are_no_vertex(arcs, kept, form):
     check(form(pivot(arcs, margins_name="Grand Total").iloc[: kept[0], : kept[1]]), arcs)
 
 
+@pytest.mark.parametrize("form", [lambda frame: frame, lambda frame: frame.to_csv()], ids=["frame", "csv"])
+@pytest.mark.parametrize("arcs", [ARCS, NUMBERED], ids=["names", "numbers"])
+@pytest.mark.parametrize(("silent", "unheard"), [(1, 0), (0, 1), (2, 2), (4, 0), (0, 4)])
+def test_a_pivot_table_lacks_those_who_only_send_or_only_receive(form, arcs, silent, unheard):
+    ids = sorted({u for u, _ in arcs})
+    arcs = [(u, v) for u, v in arcs if u not in ids[:silent] and v not in ids[::-1][:unheard]]
+    table = pivot(arcs, margins_name="Gesamt")
+    check(form(table), arcs)
+    assert attempt(form(table.iloc[:-1, :-1]), format="matrix") == (arcs, "")
+
+
 def test_a_last_vertex_that_is_no_sum_stays():
     matrix = nx.to_pandas_adjacency(nx.relabel_nodes(GRAPH, {"gum": "Total"}))
     assert attempt(matrix.to_csv()) == (sorted(nx.DiGraph(matrix).edges), "")
@@ -300,6 +311,7 @@ RECORDS = [{"from": u, "to": v} for u, v in ARCS]
     ("document", "path"),
     [
         ({"result": {"items": RECORDS, "tags": ["a"], "users": [{"id": 1}]}}, "result.items"),
+        ([{"page": 1, "calls": RECORDS}], "0.calls"),
         ({"links": {"next": "page 2"}, "data": RECORDS}, "data"),
         ({"links": [{"rel": "self", "href": "here"}], "from": 1, "to": 9, "a.b": RECORDS}, "a.b"),
         ({"results": [{"columns": ["a", "b"], "rows": ARCS}]}, "results.0.rows"),
@@ -358,6 +370,7 @@ def test_multiline_adjacency_lists(delimiter, attributes):
     graph.add_node("7")
     content = saved(lambda file: nx.write_multiline_adjlist(graph, file, delimiter=delimiter))
     check(content, NUMBERED)
+    check(content.rstrip(), NUMBERED)
     found = read_edge_list(opened(content))
     assert (len(found.vertices), found.edges.iloc[0, 2:].to_dict()) == (11, attributes)
     assert "cut off" in attempt(content + f"9{delimiter}2\n".encode())[1]
@@ -384,6 +397,7 @@ TRIANGLE = [("a", "b"), ("b", "c"), ("c", "a")]
         ("giver,taker\n" + PAIRS, ARCS, {}),
         ("from,to\n-,-\n" + PAIRS, ARCS, {}),
         ("a,b,c\nb,c\nc,a,b\nc,a", [("a", "b"), ("a", "c"), ("b", "c"), ("c", "a"), ("c", "b")], {}),
+        (pivot(ARCS[4:]).iloc[:-1, :-1].to_csv(), ARCS[4:], {}),
         (",a,b,c\na,0,1,0\nb,0,0,1\nc,1,0,0", TRIANGLE, {}),
         ("a,likes,b\nb,hates,c\nc,knows,a", TRIANGLE, {}),
         ("# a\nb 1\n# b\n1 2", [("1", "2"), ("b", "1")], {"source": 1, "target": 2}),
