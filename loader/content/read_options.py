@@ -6,6 +6,7 @@ from numbers import Integral
 from typing import Literal, TypeAlias, TypedDict, cast
 
 from condtruss.runtime.errors import InputError, suggestion
+from condtruss.runtime.whole_numbers import whole_number
 
 SHAPES = ("matrix", "adjlist")  # of a table in any form
 FORMATS = (
@@ -81,6 +82,7 @@ def checked_options(options: Mapping[str, object]) -> ReadOptions:
             raise InputError(f"There is no reading option {name!r}{suggestion(name, _KINDS)}")
         if value is None:
             continue
+        value = whole_number(value)
         kinds, wanted = _KINDS[name]
         is_of_kind = isinstance(value, kinds) and (bool in kinds or not isinstance(value, bool))
         if not is_of_kind or value not in _CHOICES.get(name, (value,)) or (name, value) == ("split", ""):

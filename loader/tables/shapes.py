@@ -154,12 +154,14 @@ def _without_sums(names: Column | None, grid: Column) -> tuple[Column | None, Co
         return names, grid, ""
     labels = grid[-1, 0], "" if names is None else names[-1]
     tolerance = 0.005 * (cells.dtype.kind == "f")  # a spreadsheet saves rounded numbers
-    has_row, has_column = (
-        len(lines) > 2  # the last cell is left out, as the corner may be blank
-        and not NUMERIC.fullmatch(label)
-        and np.allclose(lines[-1, :-1], lines[:-1, :-1].sum(0), tolerance, 0)
-        for lines, label in zip((cells, cells.T), labels, strict=True)
-    )
+
+    def ends_in_sums(lines: Column, label: str) -> bool:
+        are_sums = np.isclose(lines[-1], lines[:-1].sum(0), tolerance, 0)
+        may_lack_corner = bool(_MARGIN.fullmatch(label))
+        is_word = not NUMERIC.fullmatch(label)
+        return bool(len(lines) > 2 and is_word and are_sums[:-1].all() and (are_sums[-1] or may_lack_corner))
+
+    has_row, has_column = ends_in_sums(cells, labels[0]), ends_in_sums(cells.T, labels[1])
     if has_row != has_column:  # one alone could be chance, so its label or the matrix's shape must agree
         is_surplus = cells.shape[has_column] == cells.shape[has_row] + 1 and names is not None
         if not (_MARGIN.fullmatch(labels[has_column]) or (is_surplus and len(cells) > 4)):

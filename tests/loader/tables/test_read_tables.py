@@ -185,6 +185,7 @@ def test_a_file_saved_in_another_locale_reads_as_the_clean_one(encoding, line_en
         ("a -> b", {"source": 1, "target": "3"}, [("a", "b", "->")]),
         ("2,1\n1,3", {"source": "2", "target": "1"}, [(1, 2), (3, 1)]),
         ("3\n1 2", {"skip": 1}, [(1, 2)]),
+        ("3\n1 2", {"skip": 1.0, "source": 2.0}, [(2, 1)]),
         ("#x,#y\nz,#x", {"comments": False}, [("#x", "#y"), ("z", "#x")]),
         ("#x,#y\nz,#x", {"comments": True}, [("z", "#x")]),
         ("a,b\nb,b", {"undirected": True}, [("a", "b"), ("b", "b"), ("b", "a")]),
