@@ -1,45 +1,19 @@
 // The community's arcs and query distance, or else one row with the reason why there are none.
 // :param {graph: 'eat', vertices: ['DRINK'], kc: 0, kf: 7, limit: 500}
 WITH head(COLLECT {
-  CALL () {
-    //: include status
-  }
-  RETURN {stale: stale, revision: revision, updated: updated}
+  //: include _state
 }) AS before
-OPTIONAL MATCH (index:TrussIndex {graph: $graph}) WHERE NOT before.stale
-WITH before, index.build AS build, index.revision AS now, $limit AS most,
-     COLLECT { UNWIND $vertices AS key RETURN DISTINCT key } AS keys
+WITH before, CASE WHEN NOT before.stale THEN before.build END AS build, before.revision AS now, before.checked AS checked,
+     toInteger($limit) AS most, COLLECT { UNWIND $vertices AS key RETURN DISTINCT key } AS keys, false AS separately
 
-// 1. The query's own nodes, and the supernodes that each of its vertices enters.
+// 1. The query's own nodes.
 WITH *, COLLECT {
   MATCH (n:`<label>`) WHERE n.`<key>` IN keys
   RETURN n
-} AS query, COLLECT {
-  UNWIND keys AS key
-  RETURN COLLECT { MATCH (v:TrussVertex {build: build, key: key})-[:ENTERS]->(s) WHERE v.since <= now < v.until RETURN s }
-} AS entries
+} AS query
 
-// 2. The level, and the supernodes of the query's group there. Without kc and kf, try the highest levels first.
-WITH *, CASE WHEN coalesce($kc, $kf) IS NOT NULL THEN [[coalesce($kc, 0), coalesce($kf, 0)]] ELSE COLLECT {
-  UNWIND entries[0] AS top
-  UNWIND range(0, top.kc) AS kc
-  UNWIND range(0, top.kf) AS kf
-  WITH DISTINCT kc, kf ORDER BY kc + kf DESC, kc DESC
-  RETURN [kc, kf]
-} END AS levels
-OPTIONAL CALL (levels, entries, now) {
-  UNWIND levels AS level
-  WITH level[0] AS kc, level[1] AS kf
-  WITH kc, kf, [entered IN entries | head([s IN entered WHERE s.kc >= kc AND s.kf >= kf])] AS starts
-  WHERE all(start IN starts WHERE start IS NOT NULL)
-  WITH kc, kf, starts, COLLECT {
-    UNWIND starts[..1] AS start
-    MATCH (start)-[r:SUPEREDGE WHERE r.kc >= kc AND r.kf >= kf AND r.since <= now < r.until]-{0,}(s)
-    RETURN DISTINCT s
-  } AS reached
-  WHERE starts <> [] AND all(start IN starts WHERE start IN reached)
-  RETURN kc, kf, reached LIMIT 1
-}
+// 2. The level, and the supernodes of the query's group there.
+//: include _group
 
 // 3. Try each radius in turn. A community of that query distance lies in the ball around any query vertex.
 WITH *, reduce(search = {balls: [n IN query | [n]], over: reached IS NULL}, radius IN range(1, most) |
@@ -61,26 +35,52 @@ WITH *, reduce(search = {balls: [n IN query | [n]], over: reached IS NULL}, radi
         WITH b, b.`<key>` AS key WHERE NOT b IN narrower
         MATCH (v:TrussVertex {build: build, key: key}) WHERE v.since <= now < v.until
         WITH b, [(v)-[:ENTERS]->(s) | s] AS entered WHERE any(s IN entered WHERE s IN reached)
-        RETURN b LIMIT $limit
+        RETURN b LIMIT toInteger($limit)
       } AS wider
       WHERE size(wider) <= most
       RETURN wider
     } AS balls
     WITH balls, reduce(least = [], next IN balls | CASE WHEN 0 < size(least) <= size(next) THEN least ELSE next END) AS ball
 
+    // Read the arcs out of each vertex in the ball, and into those that it was widened from.
+    WITH balls, ball, head([narrower IN search.balls WHERE narrower[0] = ball[0]]) AS inner
     WITH balls, ball, COLLECT {
+      UNWIND CASE WHEN size([n IN ball WHERE n IN query]) = size(keys) THEN ball ELSE [] END AS a
+      WITH a, COLLECT {
+        MATCH (a)-[r:`<types>`]->(b:`<label>`)
+        WITH DISTINCT b
+        WITH b.`<key>` AS key WHERE b <> a AND key IS NOT NULL
+        RETURN key
+      } AS successors, COLLECT {
+        UNWIND [n IN inner WHERE n = a] AS expanded
+        MATCH (expanded)<-[r:`<types>`]-(b:`<label>`)
+        WITH DISTINCT b
+        WITH b.`<key>` AS key WHERE b <> a AND key IS NOT NULL
+        RETURN key
+      } AS predecessors
+      RETURN {key: a.`<key>`, successors: successors, predecessors: CASE WHEN a IN inner THEN predecessors END}
+    } AS read
+
+    // Compare what was read with the index's checksums. A neighbour that is not in the index makes a sum null.
+    WITH balls, ball, read, COLLECT {
+      UNWIND CASE WHEN checked THEN read ELSE [] END AS vertex
+      OPTIONAL MATCH (v:TrussVertex {build: build, key: vertex.key}) WHERE v.since <= now < v.until
+      UNWIND [[vertex.successors, v.out_checksum], [vertex.predecessors, v.in_checksum]] AS side
+      WITH side, COLLECT {
+        UNWIND side[0] AS key
+        OPTIONAL MATCH (w:TrussVertex {build: build, key: key}) WHERE w.since <= now < w.until
+        RETURN (w.number + 1) * 1103515245 % 2147483647
+      } AS mixed
+      WHERE side[0] IS NOT NULL AND NOT coalesce(side[1] = reduce(total = 0, x IN mixed | total + x * x % 2147483629), false)
+      RETURN true LIMIT 1
+    } AS mismatches, COLLECT { UNWIND read AS vertex RETURN DISTINCT vertex.key } AS distinct_keys
+    WITH balls, ball, read, mismatches <> [] OR size(distinct_keys) < size(read) AS differs
+
+    WITH balls, ball, differs, COLLECT {
       // From here a vertex is its place in the ball, and arc[u][v] says whether u points at v.
-      WITH range(0, size(ball) - 1) AS places
-      WITH places, [u IN places WHERE ball[u] IN query] AS asked WHERE size(asked) = size(keys)
-      WITH places, asked, COLLECT {
-        UNWIND ball AS a
-        WITH a, COLLECT {
-          MATCH (a)-[r:`<types>`]->(b:`<label>`)
-          WITH b WHERE b <> a AND b IN ball
-          RETURN b
-        } AS targets
-        RETURN [b IN ball | b IN targets]
-      } AS whole
+      WITH range(0, size(read) - 1) AS places WHERE read <> [] AND NOT differs
+      WITH places, [u IN places WHERE ball[u] IN query] AS asked,
+           [u IN read | [v IN read | v.key IN u.successors]] AS whole
 
       // A round drops the arcs that are too far from a query vertex, or lack cycle or flow support.
       // Since w is a neighbour of u, it makes a flow triangle with u -> v whenever it points at v.
@@ -101,18 +101,14 @@ WITH *, reduce(search = {balls: [n IN query | [n]], over: reached IS NULL}, radi
         END).arc AS arc
       UNWIND places AS u
       UNWIND [v IN places WHERE arc[u][v]] AS v
-      WITH ball[u] AS a, ball[v] AS b
-      RETURN [a.`<key>`, b.`<key>`]
+      RETURN [read[u].key, read[v].key]
     } AS arcs
-    RETURN {balls: balls, radius: radius, arcs: arcs, over: arcs <> [] OR radius >= size(ball)}
+    RETURN {balls: balls, radius: radius, arcs: arcs, over: arcs <> [] OR differs OR radius >= size(ball)}
   }) END) AS search
 
 // 4. The answer stands only if the index was current throughout.
 WITH *, head(COLLECT {
-  CALL () {
-    //: include status
-  }
-  RETURN {stale: stale, revision: revision, updated: updated}
+  //: include _state
 }) AS after
 WITH search, CASE
   WHEN before IS NULL THEN 'The graph has no index: build it.'

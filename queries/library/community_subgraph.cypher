@@ -1,6 +1,6 @@
 // The real nodes and relationships of the community, which Browser draws.
 // :param {graph: 'eat', vertices: ['DRINK'], kc: 0, kf: 7, limit: 500}
-CALL () {
+CALL (*) {
   //: include community
 }
 WITH source AS key, collect(target) AS targets, query_distance, reason

@@ -4,8 +4,8 @@ MATCH (index:TrussIndex {graph: $graph})
 WITH index.build AS build, index.revision AS now, coalesce($kc, $kf) IS NULL AS tightest
 MATCH (first:Supernode {build: build}) WHERE first.id IS NOT NULL AND first.since <= now < first.until
 WITH now, tightest, first,
-     CASE WHEN tightest THEN first.kc ELSE coalesce($kc, 0) END AS kc,
-     CASE WHEN tightest THEN first.kf ELSE coalesce($kf, 0) END AS kf
+     CASE WHEN tightest THEN first.kc ELSE toInteger(ceil(coalesce($kc, 0))) END AS kc,
+     CASE WHEN tightest THEN first.kf ELSE toInteger(ceil(coalesce($kf, 0))) END AS kf
 WHERE first.kc >= kc AND first.kf >= kf
 // A group is listed for its supernode with the least id. A tightest group has only one.
 WITH now, first, kc, kf, COLLECT {
@@ -28,7 +28,7 @@ CALL (now, first, kc, kf) {
   WITH DISTINCT v.key AS key ORDER BY key IS :: STRING, key
   RETURN collect(key) AS members
 }
-WITH members[0] AS group, kc, kf, size(members) AS vertices, arcs, members WHERE vertices >= $min_size
+WITH members[0] AS group, kc, kf, size(members) AS vertices, arcs, members WHERE vertices >= coalesce($min_size, 2)
 RETURN group, kc, kf, vertices, arcs, members
 ORDER BY kc + kf DESC, kc DESC, vertices DESC, arcs DESC, group IS :: STRING, group
-LIMIT coalesce($limit, 2147483647)
+LIMIT toInteger(coalesce($limit, 2147483647))

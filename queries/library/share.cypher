@@ -1,16 +1,4 @@
 // Whether the vertices share a truss at this level.
 // :param {graph: 'eat', vertices: ['DRINK'], kc: 0, kf: 7, match: 'all'}
-MATCH (index:TrussIndex {graph: $graph})
-WITH index.build AS build, index.revision AS now
-UNWIND $vertices AS key
-OPTIONAL MATCH (v:TrussVertex {build: build, key: key})-[:ENTERS]->(entry)
-WHERE v.since <= now < v.until AND entry.kc >= $kc AND entry.kf >= $kf
-WITH build, now, key, head(collect(entry)) AS entry
-WITH build, now, collect(entry) AS entries, count(*) AS asked
-WITH build, now, entries, asked, COLLECT {
-  UNWIND CASE $match WHEN 'any' THEN entries ELSE entries[..1] END AS entry
-  MATCH (entry)-[r:SUPEREDGE WHERE r.kc >= $kc AND r.kf >= $kf AND r.since <= now < r.until]-{0,}(s)
-  RETURN DISTINCT s
-} AS reached
-WHERE $match = 'any' OR size([entry IN entries WHERE entry IN reached]) = asked
-RETURN count(*) > 0 AND sum(size(entries)) > 0 AS shared
+//: include _truss
+RETURN count(*) > 0 AS shared

@@ -1,7 +1,6 @@
 // The index's figures, and whether the graph's counts have changed since. No row means no index.
 // :param {graph: 'eat'}
-MATCH (graph:TrussGraph {name: $graph}), (index:TrussIndex {graph: $graph})
-`<counts>`
-RETURN NOT index.settled OR index.raw_counts <> [nodes, outgoing, incoming, graph.loads] AS stale,
+//: include _changes
+RETURN arcs_changed OR nodes_changed AS stale,
        index.revision AS revision, index.updated AS updated, index.vertices AS vertices, index.arcs AS arcs,
        index.supernodes AS supernodes, index.superedges AS superedges, index.kc_max AS kc_max, index.kf_max AS kf_max

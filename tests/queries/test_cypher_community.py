@@ -6,9 +6,10 @@ import neo4j
 import pytest
 
 from benchmarks import datasets
-from tests import naive
+from tests import models, naive
 from tests.databases import rows
 from tests.graphs import clique, clustered, pairs_of
+from tests.queries.unseen_changes import CHANGES, TWO_CYCLES, WITHOUT_CHECKSUMS
 
 
 def ask(db, statement, vertices, kc=None, kf=None):
@@ -81,6 +82,32 @@ def test_long_distances_the_limit_and_every_reason(db, things):
     assert "has changed since its index was made: refresh" in ask(db, statement, [0], 1, 1)
     things.link([(50, 100)])  # the counts are as before
     assert "differs from its index: refresh" in ask(db, statement, [50], 1, 1)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("change", CHANGES.values(), ids=CHANGES)
+def test_a_change_that_keeps_the_counts_is_noticed(db, things, change):
+    statement = things.built(TWO_CYCLES).cypher("community")
+    rows(db, "CREATE (:Thing {id: 'without arcs'})")
+    assert ask(db, statement, [0], 1.0) == naive.community(TWO_CYCLES, [0], 1, 0)
+    rows(db, change)
+    assert ask(db, statement, [0], 1) == "The graph differs from its index: refresh it."
+
+
+@pytest.mark.slow
+def test_an_index_without_checksums_answers_unchecked(db, things):
+    statement = things.built(TWO_CYCLES).cypher("community")
+    rows(db, WITHOUT_CHECKSUMS)
+    assert ask(db, statement, [0], 1) == naive.community(TWO_CYCLES, [0], 1, 0)
+
+
+@pytest.mark.slow
+def test_a_new_node_does_not_stop_the_community_of_a_pattern(db):
+    options, arcs = models.co_actors(db)
+    graph = db.attach("cast", **options)
+    graph.build()
+    rows(db, "CREATE (:Actor {no: 99})")
+    assert ask(db, graph.cypher("community"), [1], 1, 1) == naive.community(arcs, [1], 1, 1)
 
 
 @pytest.mark.slow
