@@ -25,6 +25,7 @@ from condtruss.cli import (
     groups,
     levels,
     load,
+    plugin,
     refresh,
     related,
     scores,
@@ -63,6 +64,7 @@ _COMMANDS: dict[str, dict[Callable[..., None], str]] = {
     },
     "Cypher and operations": {
         cypher.cypher: "cypher community --graph calls --vertex ann --kf 2",
+        plugin.plugin: "plugin --output plugins/",
         answers.answers: "answers calls --delete core",
         worker.worker: "worker --watch",
     },

@@ -8,7 +8,6 @@ import hashlib
 import json
 import os
 import subprocess
-import sys
 import tempfile
 import zipfile
 from collections.abc import Mapping
@@ -27,7 +26,6 @@ _OPTIONS = (
     *("-warn:all", "-warn:-nls,boxing,unqualifiedField,allJavadoc,super,unusedExceptionParam"),
 )
 _QUICK_START = ("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-XX:-UsePerfData", "-Xmx256m")
-_USERS_OPTIONS = ("JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS", "CLASSPATH")
 
 
 def plugin_jar() -> Path:
@@ -97,9 +95,6 @@ def _compile(sources: list[str], folder: Path) -> None:
     compiler, *neo4j_api = map(str, checked_jars("ecj"))
     command = [str(executable), *_QUICK_START, "-jar", compiler, *_OPTIONS]
     command += ["-classpath", os.pathsep.join(neo4j_api), "-d", ".", *sources]
-    environment = {name: value for name, value in os.environ.items() if name not in _USERS_OPTIONS}
-    if sys.platform == "linux":
-        environment["LC_ALL"] = "C.UTF-8"  # in the C locale Java cannot open a path that is not ASCII
-    ended = subprocess.run(command, cwd=folder, env=environment, capture_output=True, errors="replace")
+    ended = subprocess.run(command, cwd=folder, env=java.environment(), capture_output=True, errors="replace")
     if ended.returncode:
         raise ServerError(f"The Java compiler failed:\n{(ended.stderr + ended.stdout).strip()[:4000]}")
