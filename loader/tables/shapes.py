@@ -54,14 +54,25 @@ def reshaped_graph(table: Table, options: ReadOptions, report: ReadReport) -> Pa
         return None
     graph = _transposed_graph(table, report) or _matrix_graph(table, False, report)
     if graph is None and len(table.filled) > 3 < table.length:
-        labels, *others = (table.texts(column, _FIRST_ROWS) for column in table.filled)
-        are_numbers = all(NUMERIC.fullmatch(text) for texts in others for text in texts[1:] if text)
-        words = [texts[0] for texts in others if are_numbers and not NUMERIC.fullmatch(texts[0])]
-        has_labels_twice = len({*labels}.intersection(table.header or words)) > max(2, len(others) / 2)
-        if has_labels_twice or all(text.lower() in _FLAGS for texts in others for text in texts):
-            advice = _ASK_FOR_LABELS if has_labels_twice else f"If it is none: {ASK}"
-            raise InputError(f"it looks like a matrix, but an adjacency matrix is square. {advice}")
+        _refuse_broken_matrix(table)
     return graph
+
+
+def _refuse_broken_matrix(table: Table) -> None:
+    """Refuse a table that could not be read as a matrix, but has a matrix's labels or only 0 and 1."""
+    labels, *others = (table.texts(column, _FIRST_ROWS) for column in table.filled)
+    cells = [text for texts in others for text in texts[not table.header :]]
+    words = [text for text in cells if not (NUMERIC.fullmatch(text) or text.lower() in (*MISSING, *_FLAGS))]
+    are_numbers = len(words) * 10 < len(cells)
+    names = table.header or [texts[0] for texts in others if are_numbers and not NUMERIC.fullmatch(texts[0])]
+    if len({*labels}.intersection(names)) > max(2, len(others) / 2):
+        if words:
+            raise InputError(
+                f"it looks like a matrix, but {shown(words[0])} is no number. If it is none: {ASK}"
+            )
+        raise InputError(f"it looks like a matrix, but an adjacency matrix is square. {_ASK_FOR_LABELS}")
+    if all(text.lower() in _FLAGS for texts in others for text in texts):
+        raise InputError(f"it looks like a matrix, but an adjacency matrix is square. If it is none: {ASK}")
 
 
 def _grid(table: Table) -> Column:
@@ -79,10 +90,14 @@ def _matrix_graph(table: Table, is_asked: bool, report: ReadReport) -> ParsedGra
     if names is None and _heads_a_matrix(grid):
         names, grid = grid[0], grid[1:]
     names, grid, sums = _without_sums(names, grid)
+    if sums and _MARGIN.fullmatch(grid[-1, 0]):  # someone has added sums below a pivot table's own
+        names, grid, _ = _without_sums(names, grid)
     matrix = _square(names, grid, is_asked, is_pivot=bool(sums))
     if matrix is None and names is not None and (is_asked or sums):
-        weights = _weights(grid[:, 1:])
-        matrix = None if weights is None else _Matrix(grid[:, 0], names[1:], weights)
+        labels, weights = names[1:], _weights(grid[:, 1:])
+        if len({*labels} & {*grid[:, 0]}) * 2 < len(labels):  # a few that differ are other vertices
+            labels = _as_rows_spell(labels, grid[:, 0])
+        matrix = None if weights is None else _Matrix(grid[:, 0], labels, weights)
     if matrix is None:
         return None
     report.notes.append(
@@ -183,13 +198,25 @@ def _heads_a_matrix(grid: Column) -> bool:
 
 
 def _rows_of(column_labels: Sequence[str] | Column, row_labels: Column) -> list[int] | None:
-    """The row of each column's label, if they are one set. R writes 'Red Oak' as Red.Oak and 7 as X7."""
-    for spelling in (str, lambda label: re.sub(r"^X(?=\d)|\W", "", label)):
-        rows = {spelling(label): row for row, label in enumerate(row_labels)}
-        wanted = list(map(spelling, column_labels))
-        if len(rows) == len(row_labels) and sorted(rows) == sorted(wanted):
-            return [rows[label] for label in wanted]
-    return None
+    """The row of each column's label, if they are one set."""
+    rows = {label: row for row, label in enumerate(row_labels)}
+    wanted = _as_rows_spell(column_labels, row_labels).tolist()
+    is_one_set = len(rows) == len(row_labels) and sorted(rows) == sorted(wanted)
+    return [rows[label] for label in wanted] if is_one_set else None
+
+
+def _as_rows_spell(column_labels: Sequence[str] | Column, row_labels: Column) -> Column:
+    """Respell the columns' labels as the rows have them, where only the spelling differs.
+
+    A header may be in another case, and R writes 'Red Oak' as Red.Oak and 7 as X7.
+    """
+
+    def plain(label: str) -> str:
+        return re.sub(r"^X(?=\d)|\W", "", label).casefold()
+
+    known = set(row_labels)
+    rows = {plain(label): label for label in sorted(known.difference(column_labels))}
+    return objects([label if label in known else rows.get(plain(label), label) for label in column_labels])
 
 
 def _weights(cells: Column) -> Column | None:

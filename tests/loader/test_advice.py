@@ -214,6 +214,11 @@ def test_a_pivot_table_lacks_those_who_only_send_or_only_receive(form, arcs, sil
     assert attempt(form(table.iloc[:-1, :-1]), format="matrix") == (arcs, "")
 
 
+def test_a_second_row_of_sums_is_no_vertex_either():
+    table = pivot(ARCS)
+    check(pd.concat([table, table.sum().to_frame("Total").T]).to_csv(), ARCS)
+
+
 def test_a_last_vertex_that_is_no_sum_stays():
     matrix = nx.to_pandas_adjacency(nx.relabel_nodes(GRAPH, {"gum": "Total"}))
     assert attempt(matrix.to_csv()) == (sorted(nx.DiGraph(matrix).edges), "")

@@ -49,6 +49,7 @@ FORMS = {
     "matrix with gaps": (NAMED, BY_NAME.astype(str).replace("0", "").to_csv()),
     "matrix of booleans": (NAMED, BY_NAME.astype(bool).to_csv()),
     "matrix in two orders": (NAMED, BY_NAME.iloc[:, ::-1].to_csv()),
+    "matrix under capitals": (NAMED, BY_NAME.rename(columns=str.upper).to_csv()),
     "matrix from R": (NAMED, BY_NAME.rename(columns=lambda name: name.replace(" ", ".")).to_csv()),
     "matrix under a short header": (NAMED, BY_NAME.to_csv(index_label=False)),
     "matrix with column labels": (NAMED, BY_NAME.to_csv(index=False)),
@@ -125,7 +126,11 @@ def test_edges_that_resemble_another_form_stay_as_they_are(text, expected):
     [
         (BY_NAME.iloc[:, :5].to_csv(), "is square"),
         ((BY_NAME * 5).to_csv() + "Total" + ",45" * 9 + "\nMean" + ",5" * 9, "is square"),
-        (BY_NAME.rename(columns=str.upper).to_csv(), "different labels"),
+        (BY_NAME.add_prefix("New ").to_csv(), "different labels"),
+        (
+            BY_NAME.astype(str).assign(**{"Old c": [*"00000000", "#REF!"]}).to_csv(index_label="who"),
+            "'#REF!' is no number",
+        ),
         ("\n".join(" ".join(map(str, row)) for row in np.arange(81).reshape(9, 9)), "format as matrix"),
         ("a,b,c\nb,c,a\nc,a,b", "format as adjlist"),
         ("1 2 3\n2 3\n3 1 2", "line 2 has 2 cells.*format as adjlist"),
