@@ -16,7 +16,9 @@ function drawGroups() {
   const column = Math.min(ROW, TREE_WIDTH / outer.length);
   const outerHeading = ROW * (innermost.length + 0.5);
   innermost.forEach((node, row) => Object.assign(node, { x: 0, y: ROW * row }));
-  outer.forEach((node, row) => Object.assign(node, { x: -ROW - column * row, y: outerHeading + ROW * (row + 1) }));
+  outer.forEach((node, row) => {
+    [node.x, node.y] = [-ROW - column * row, outerHeading + ROW * (row + 1)];
+  });
 
   const share = linear(extent(nodes, tightness), [0, 1]);
   const diameter = linear([0, Math.log(extent(nodes, (node) => node.vertices)[1])], [6, ROW - 3]);
@@ -35,13 +37,15 @@ function drawGroups() {
       membersInWords(node, 12, 36),
     ];
   }
+  const corner = Math.min(column, ROW / 2);
   const links = outer.flatMap((source) =>
     source.inner.map((target) => ({
       source,
       target,
       kind: "branch",
       colour: source.colour,
-      path: `M${source.x},${source.y}V${target.y}H${target.x}`,
+      // The rounded corner tells a branch from a crossing.
+      path: `M${source.x},${source.y}V${target.y + corner}q0,${-corner} ${corner},${-corner}H${target.x}`,
       tooltip: target.tooltip,
     })),
   );
@@ -91,7 +95,7 @@ if (data.groups.length) {
   writeSection(
     "legend",
     "How groups nest",
-    `The tightest groups come first. A line leads from each group down to a looser one that holds it. ` +
+    "The tightest groups come first. A line leads from each group down to a looser one that holds it. " +
       `The higher its ${TIGHTNESS}, the redder a circle is, and it grows with its vertices. ` +
       (data.undirected ? "" : "Levels read (kc, kf), and groups of different levels may overlap. ") +
       `Click a group for its members.${ABOUT_K}`,

@@ -38,22 +38,22 @@ function drawHeatMap(section, cells, unit, { current, best } = {}) {
     viewBox: [-HEAT.left, -6, HEAT.width, height + (data.undirected ? 6 : HEAT.bottom) + 6],
   });
   add(svg, "rect", { class: "no-cells", width, height });
-  const hasRoomForText = across >= 26 && down >= 13;
+  const fitsText = across >= 26 && down >= 13;
   // One path for each shade, since an element for each cell makes the page slow at 20,000 levels.
   const shades = add(svg, "g", { class: "cells" });
   const fill = (some) =>
-    add(shades, "path", { d: some.map((cell) => outline(cell, hasRoomForText ? -0.5 : 0)).join("") });
+    add(shades, "path", { d: some.map((cell) => outline(cell, fitsText ? -0.5 : 0)).join("") });
   fill(cells.filter((cell) => cell.size === null)).classList.add("unmeasured");
   for (const [shade, alike] of groupedBy(measured, (cell) => Math.round(heat(cell) * HEAT.shades))) {
     fill(alike).style.fill = blend("--few", "--many", shade / HEAT.shades);
   }
-  for (const cell of hasRoomForText ? measured : []) {
+  for (const cell of fitsText ? measured : []) {
     const at = { x: left(cell) + across / 2, y: upper(cell) + down / 2 };
     const size = cell.size < 1000 ? cell.size : compact(cell.size).replace("K", "k");
     add(svg, "text", { class: heat(cell) > 0.6 ? "cell-size on-many" : "cell-size", ...at }, size);
   }
   for (const cell of choosable.length < cells.length ? choosable : []) {
-    const at = { cx: left(cell) + (hasRoomForText ? 4 : across / 2), cy: upper(cell) + (hasRoomForText ? 4 : down / 2) };
+    const at = { cx: left(cell) + (fitsText ? 4 : across / 2), cy: upper(cell) + (fitsText ? 4 : down / 2) };
     add(svg, "circle", { class: "embedded", r: 1.5, ...at });
   }
   drawAxes(
@@ -61,7 +61,7 @@ function drawHeatMap(section, cells, unit, { current, best } = {}) {
     { ticks: ticksOn(kcs, across, 26, (place) => place * across), length: width },
     { ticks: ticksOn(kfs, down, 15, (place) => height - place * down), length: height },
   );
-  if (best) add(svg, "path", { class: "best", d: outline(best, hasRoomForText ? -2.5 : 0) });
+  if (best) add(svg, "path", { class: "best", d: outline(best, fitsText ? -2.5 : 0) });
   const marker = current && add(svg, "path", { class: "current" });
 
   const byLevel = new Map(cells.map((cell) => [levelName(cell), cell]));
@@ -105,7 +105,7 @@ function drawHeatMap(section, cells, unit, { current, best } = {}) {
 
   function mark(level) {
     cursor = placeOf(level);
-    marker.setAttribute("d", outline(level, hasRoomForText ? 0 : 2));
+    marker.setAttribute("d", outline(level, fitsText ? 0 : 2));
   }
   if (current) mark(current);
   return mark;

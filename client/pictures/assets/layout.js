@@ -22,7 +22,7 @@ function stageFor(nodes) {
   return { width: width * scale, height: height * scale };
 }
 
-/** A force-directed layout, in which joined nodes pull and all nodes push. Its longest side is turned across. */
+/** A force-directed layout, with its longest side across: joined nodes pull, and all nodes push. */
 function applyForces(nodes, pairs) {
   nodes.forEach((node, place) => moveOnSpiral(node, 0, 0, Math.sqrt(place + 0.5), place));
   for (let round = FORCE_ROUNDS; round > 0; round--) {
@@ -52,7 +52,7 @@ function applyForces(nodes, pairs) {
   for (const node of nodes) [node.x, node.y] = [node.x * cos + node.y * sin, node.y * cos - node.x * sin];
 }
 
-/** Even out the crowded middle by Lloyd's relaxation: each node moves to the centre of the area nearest to it. */
+/** Even out the crowded middle by Lloyd's relaxation: each node moves to the centre of its Voronoi cell. */
 function spreadEvenly(nodes, { width, height }) {
   // Labels are wide, so the room is shared out in a space squeezed sideways.
   const squeeze = Math.sqrt(mean(nodes, (node) => (node.width + LABEL_GAP) / (node.height + LABEL_GAP)));

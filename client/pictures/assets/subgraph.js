@@ -35,7 +35,8 @@ function graphOf({ vertices, rows }) {
 }
 
 function arcInWords(source, target) {
-  return [source, target].map((end) => labelOf(end.vertex, 100)).join(data.undirected ? " \u2013 " : " \u2192 ");
+  const between = data.undirected ? "\u2013" : "\u2192";
+  return `${labelOf(source.vertex, 100)} ${between} ${labelOf(target.vertex, 100)}`;
 }
 
 /** The reader's choice, or else arrows for as long as they can be told apart. */

@@ -41,13 +41,13 @@ function radiusScale(nodes, gap) {
   return (node) => radius(node.arcs ** 0.3);
 }
 
-/** On one axis, give each level a row. Its circles come largest first, and shrink if the row is crowded. */
+/** On one axis, give each level a row. The largest circle is in the middle. In a crowd the others shrink. */
 function lineUpAtLevels(nodes, width, y) {
   const radius = radiusScale(nodes, y(0) - y(1));
   for (const row of groupedBy(nodes, levelName).values()) {
     const step = Math.min(6 * LARGEST_RADIUS, (width - 4 * LARGEST_RADIUS) / row.length);
     row.forEach((node, place) => {
-      [node.x, node.y] = [2 * LARGEST_RADIUS + place * step, y(node.kf)];
+      [node.x, node.y] = [width / 2 + (-1) ** place * Math.ceil(place / 2) * step, y(node.kf)];
       node.width = node.height = 1.85 * Math.min(radius(node), place ? Math.max(1, step / 2) : Infinity);
     });
   }

@@ -4,7 +4,9 @@ const data = JSON.parse(byId("data").textContent);
 const thousands = new Intl.NumberFormat("en").format;
 // What pictures call the tightness of a level, and the sentence that explains it.
 const TIGHTNESS = data.undirected ? "k" : "kc + kf";
-const ABOUT_K = data.undirected ? " The graph is undirected: level k is NetworkX's k_truss(k\u00a0+\u00a02)." : "";
+const ABOUT_K = data.undirected
+  ? " The graph is undirected: level k is NetworkX's k_truss(k\u00a0+\u00a02)."
+  : "";
 const textMeasurer = document.createElement("canvas").getContext("2d");
 
 function counted(count, one, many = `${one}s`) {
