@@ -24,6 +24,3 @@ def warn_if_trivial(
         )
         hint = "" if index.symmetric else undirected_hint(graph)
         warn(f"The graph {graph.name!r} has no {lack}, so {result}.{hint}")
-
-
-warn_if_barren = warn_if_trivial  # the former name, until client/ has moved

@@ -60,13 +60,13 @@ class IndexRecord:
         """Whether the (:TrussVertex) rows have `out_checksum` and `in_checksum`."""
         return self.layout_with_checksums == self.layout
 
-    def is_behind(self, raw_counts: list[int], graph: RawGraph | None = None) -> bool:
+    def is_behind(self, raw_counts: list[int], graph: RawGraph) -> bool:
         """Whether the graph's counts show a change that may have altered its arcs.
 
         A node without relationships makes no arc, so the count of nodes is left out. It is kept for a
         pattern, whose other counts see neither a label that was put on a node nor a match of nodes alone.
         """
-        first = 0 if graph and graph.pattern else 1
+        first = 0 if graph.pattern else 1
         return not self.settled or raw_counts[first:] != self.raw_counts[first:]
 
     def save(self, transaction: neo4j.Transaction) -> None:
@@ -77,18 +77,17 @@ class IndexRecord:
 
 
 def find_index(read: Read, name: str) -> IndexRecord | None:
-    rows = read(_CYPHER["index"], graph=name)
-    return IndexRecord.from_properties(rows[0]["index"]) if rows else None
+    _, index = read(_CYPHER["graph_and_index"], graph=name)[0]
+    return IndexRecord.from_properties(index) if index else None
 
 
 def describe(
     connection: Connection, name: str, read: Read | None = None
 ) -> tuple[RawGraph, IndexRecord | None]:
     """Read the graph's definition and its index's record, in one statement."""
-    rows = (read or connection.read)(_CYPHER["graph_and_index"], graph=name)
-    if not rows:
+    graph, index = (read or connection.read)(_CYPHER["graph_and_index"], graph=name)[0]
+    if not graph:
         raise unknown_graph(connection, name)
-    graph, index = rows[0]
     return RawGraph.from_properties(graph, connection), IndexRecord.from_properties(index) if index else None
 
 

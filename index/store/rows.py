@@ -54,10 +54,14 @@ def to_create(
 
     def of_vertices(rows: slice) -> dict[str, Any]:
         numbers = layout.vertices.columns["number"][chosen["vertices"][rows]]
-        entries = payloads.entries.of(numbers)
-        place = {entered: place for place, entered in enumerate(sorted(set().union(*entries)))}
-        places = [[place[entered] for entered in ids] for ids in entries]
-        return {"key": [keys[n] for n in numbers.tolist()], "entered": list(place), "places": places}
+        starts, ids = payloads.entries.flat(numbers)
+        entered, places = np.unique(ids, return_inverse=True)
+        lists = {"entered": entered.tolist(), "places": places.tolist(), "starts": starts.tolist()}
+        return {"key": [keys[n] for n in numbers.tolist()], **lists}
+
+    def of_superedges(rows: slice) -> dict[str, Any]:
+        kc, kf = layout.superedge_levels(chosen["superedges"][rows])
+        return {"kc": kc.tolist(), "kf": kf.tolist()}
 
     def step(table: str, positions: Int64s, bulky: _Bulky | None = None) -> Rows:
         return _rows(
@@ -66,7 +70,7 @@ def to_create(
 
     return [
         step("supernodes", chosen["supernodes"]),
-        step("superedges", chosen["superedges"]),
+        step("superedges", chosen["superedges"], of_superedges),
         *(step("blocks", blocks, partial(of_blocks, share)) for share, blocks in enumerate(shares)),
         step("vertices", chosen["vertices"], of_vertices),
     ]

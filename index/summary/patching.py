@@ -11,7 +11,6 @@ fast on Slashdot, and 2.7 times on ten copies of it.
 from collections import defaultdict
 from collections.abc import Callable
 from functools import cache
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -100,9 +99,8 @@ def _vertices_after(
         sources, targets = arcs.sources[changed], arcs.targets[changed]
         np.add.at(sums[0], touched.searchsorted(sources), sign * mix(targets))
         np.add.at(sums[1], touched.searchsorted(targets), sign * mix(sources))
-    entered = entries.of(touched)
-    counts = np.array([*map(len, entered)], np.intp)
-    own = Entries(touched.repeat(counts), np.array([*chain(*entered)], np.int64))
+    starts, ids = entries.flat(touched)
+    own = Entries(touched.repeat(counts := np.diff(starts)), ids)
     return vertices.spliced(gone, vertex_rows(own, Checksums(*sums[:, counts > 0])))
 
 
@@ -115,10 +113,10 @@ class _Supernodes:
         self.levels = int(kc.max(initial=0)) + 2  # cycle levels, with an empty one on top
         # The items of the graph in which components are found: the supernodes, and then the vertices.
         self._item = {vertex: item for item, vertex in enumerate(touched.tolist(), len(ids))}
-        positions, entered = pd.Index(ids).get_indexer, entries.of(touched)
+        positions, (starts, entered) = pd.Index(ids).get_indexer, entries.flat(touched)
         first, second = (positions(pd.Index(end)) for end in layout.superedges.columns.values())
-        entry = positions(pd.Index([id for some in entered for id in some], dtype="int64"))
-        entering = np.repeat([*self._item.values()], [*map(len, entered)])
+        entry = positions(pd.Index(entered))
+        entering = np.repeat([*self._item.values()], np.diff(starts))
         edges = concatenated(
             LevelEdges(first, second, np.minimum(kc[first], kc[second]), np.minimum(kf[first], kf[second])),
             LevelEdges(entering, entry, kc[entry], kf[entry]),

@@ -20,7 +20,7 @@ import numpy as np
 
 from condtruss.index.summary.level_order import SortedPoints
 from condtruss.runtime.arrays import Int16s, Int32s, Int64s, UInt32s
-from condtruss.runtime.compiler import inlined, step, uncounted_kernel
+from condtruss.runtime.compiler import inlined, kernel, step
 
 NONE = -1
 
@@ -116,7 +116,7 @@ def _trimmed(pairs: Pairs) -> Pairs:
     return Pairs(pairs.length, pairs.first[: pairs.length[0]], pairs.second[: pairs.length[0]])
 
 
-@uncounted_kernel
+@kernel
 def _sweep(
     points: SortedPoints,
     summary: Summary,

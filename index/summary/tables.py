@@ -59,6 +59,11 @@ class Layout(NamedTuple):
             only_there[name] = np.flatnonzero(pd.Index(there.identity).isin(unshared))
         return only_here, only_there
 
+    def superedge_levels(self, rows: Int64s) -> Int64s:
+        """Return the kc and the kf of these superedges, each the lower of their ends'."""
+        first, second = (level_of(ids[rows]) for ids in self.superedges.columns.values())
+        return np.minimum(first, second)
+
     @property
     def digest(self) -> int:
         return as_property(sum(int(table.identity.sum()) for table in self))
@@ -74,11 +79,15 @@ class Entries(NamedTuple):
     vertices: Int32s
     ids: Int64s
 
-    def of(self, numbers: Int32s | Int64s) -> list[list[int]]:
-        """List the ids of each of these vertices' supernodes."""
+    def flat(self, numbers: Int32s | Int64s) -> tuple[Int64s, Int64s]:
+        """Return `starts` and `ids`: the vertex numbers[i] enters ids[starts[i]:starts[i + 1]]."""
         wanted = numbers.astype(np.int32)
-        bounds = (self.vertices.searchsorted(wanted, side).tolist() for side in ("left", "right"))
-        return [self.ids[first:last].tolist() for first, last in zip(*bounds, strict=True)]
+        firsts, lasts = (
+            self.vertices.searchsorted(wanted, "left"),
+            self.vertices.searchsorted(wanted, "right"),
+        )
+        starts = np.concatenate([[0], (lasts - firsts).cumsum()])
+        return starts, self.ids[np.arange(starts[-1]) + (firsts - starts[:-1]).repeat(lasts - firsts)]
 
 
 class Payloads(NamedTuple):

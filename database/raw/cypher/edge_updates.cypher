@@ -10,10 +10,8 @@ MERGE (a:`<label>` {`<key>`: $sources[row]})
 MERGE (b:`<label>` {`<key>`: $targets[row]})
 
 //: stored
-WITH row WHERE EXISTS {
-  MATCH (a)-[:`<types>`]->(b:`<label>`)
-}
-RETURN collect(row) AS rows
+MATCH (a)-[:`<types>`]->(b:`<label>`)
+RETURN collect(DISTINCT row) AS rows
 
 //: remove
 UNWIND COLLECT {

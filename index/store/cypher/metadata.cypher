@@ -1,9 +1,5 @@
-//: index
-MATCH (index:TrussIndex {graph: $graph})
-RETURN properties(index) AS index
-
 //: graph_and_index
-MATCH (graph:TrussGraph {name: $graph})
+OPTIONAL MATCH (graph:TrussGraph {name: $graph})
 OPTIONAL MATCH (index:TrussIndex {graph: $graph})
 RETURN properties(graph) AS graph, properties(index) AS index
 

@@ -6,11 +6,7 @@ CREATE (:Supernode {build: $build, id: $id[i], kc: $kc[i], kf: $kf[i], since: $s
 UNWIND range(0, size($first) - 1) AS i
 MATCH (a:Supernode {build: $build, id: $first[i]}) WHERE a.until = $forever
 MATCH (b:Supernode {build: $build, id: $second[i]}) WHERE b.until = $forever
-CREATE (a)-[:SUPEREDGE {
-  kc: CASE WHEN a.kc < b.kc THEN a.kc ELSE b.kc END,
-  kf: CASE WHEN a.kf < b.kf THEN a.kf ELSE b.kf END,
-  since: $since, until: $forever
-}]->(b)
+CREATE (a)-[:SUPEREDGE {kc: $kc[i], kf: $kf[i], since: $since, until: $forever}]->(b)
 
 //: create_blocks
 UNWIND range(0, size($id) - 1) AS i
@@ -30,9 +26,7 @@ CREATE (v:TrussVertex {
   build: $build, number: $number[i], since: $since, until: $forever, key: $key[i],
   out_checksum: $out_checksum[i], in_checksum: $in_checksum[i]
 })
-WITH v, [place IN $places[i] | entered[place]] AS entries
-UNWIND entries AS s
-CREATE (v)-[:ENTERS]->(s)
+FOREACH (s IN [place IN $places[$starts[i]..$starts[i + 1]] | entered[place]] | CREATE (v)-[:ENTERS]->(s))
 
 //: find_supernodes
 // Each find_ and every_ statement binds `row`, and is continued by one of the actions below.

@@ -68,6 +68,7 @@ def both_readers(db, graph):
         ("rows.delete_build", True),
     ],
 )
+@pytest.mark.newest_server_only
 def test_the_builder_is_killed(db, things, spawn, phase, switched):
     graph = things.built(OLD)
     things.unlink(REMOVED)
@@ -81,6 +82,7 @@ def test_the_builder_is_killed(db, things, spawn, phase, switched):
 
 
 @pytest.mark.usefixtures("either_batching")
+@pytest.mark.newest_server_only
 def test_an_update_stops_after_each_of_its_commits(db, things, monkeypatch):
     graph, outcomes = things.built(OLD), set()
     graph.write_skylines()
@@ -100,6 +102,7 @@ def test_an_update_stops_after_each_of_its_commits(db, things, monkeypatch):
 
 
 @pytest.mark.parametrize("mode", ["replace", "append"])
+@pytest.mark.newest_server_only
 def test_a_load_stops_after_each_of_its_commits(db, monkeypatch, mode):
     whole, outcomes = [sorted(OLD), sorted(NEW if mode == "replace" else OLD | NEW)], set()
     for commits in count():
@@ -196,6 +199,7 @@ def test_commits_whose_replies_are_lost_happen_once(db, server):
     assert_no_debris(db, db.graph("g"))
 
 
+@pytest.mark.newest_server_only
 def test_the_server_is_killed_during_a_build(local_server, monkeypatch):
     server = local_server()
     with connect(server.start()) as db:
@@ -222,6 +226,8 @@ def test_the_server_is_killed_during_a_build(local_server, monkeypatch):
         assert_no_debris(db, graph)
 
 
+@pytest.mark.newest_server_only
+@pytest.mark.filterwarnings("ignore:.*has no (cycle )?triangle")
 def test_a_large_star_under_a_small_transaction_memory_limit(local_server):
     star = pd.DataFrame({"source": 0, "target": range(1, 200_001)})
     with connect(local_server({"dbms.memory.transaction.total.max": "16m"}).start()) as db:

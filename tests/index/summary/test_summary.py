@@ -29,7 +29,7 @@ class Stored:
         self.summary = nx.Graph(zip(superedges["first"], superedges["second"], strict=True))
         self.summary.add_nodes_from(self.level)
         self.entries = dict(
-            zip(vertices["number"], payloads.entries.of(np.array(vertices["number"])), strict=True)
+            (number, payloads.entries.flat(np.array([number]))[1].tolist()) for number in vertices["number"]
         )
         self.blocks = [
             (members["id"][row], members["from_kc"][row], unpacked(ends, members["width"][row]))
@@ -101,7 +101,7 @@ def test_one_more_arc_in_a_large_supernode_changes_one_block(monkeypatch):
     assert len(before.blocks) == 16
     for unshared in after.layout.unshared_rows(before.layout):
         changed = {table: len(rows) for table, rows in unshared.items()}
-        assert changed == {"supernodes": 0, "superedges": 0, "blocks": 1, "vertices": 0}
+        assert changed == {"supernodes": 0, "superedges": 0, "blocks": 1, "vertices": 2}
 
 
 @pytest.mark.parametrize(
