@@ -129,6 +129,8 @@ class Pattern:
         # Cypher turns these into characters before all else, so they could end a quotation unseen.
         if "\0" in text or any(chr(int(code, 16)) in string.punctuation for code in _escapes(text)):
             raise InputError("A pattern must not hold a null character, or punctuation as a \\u escape.")
+        if "\\" in masked:  # an escaped letter could hide a keyword from the checks below
+            raise InputError("A pattern may hold an escape only inside quotation marks.")
         try:
             plan = self._explain(f"MATCH\n{text}\nRETURN labels(source), labels(target)")
         except InputError:  # again without the values, so that the place is one in the user's own text

@@ -114,12 +114,13 @@ def _counts(graph: GraphSchema) -> str:
     """
 
     def total(name: str, *patterns: str, less: str | None = None) -> str:
-        terms = [f"MATCH {pattern} RETURN count(*) AS" for pattern in patterns]
-        terms += [f"MATCH {less} RETURN -count(*) AS"] if less else []
-        if len(terms) < 2:
-            return f"CALL () {{ {terms[0] if terms else 'RETURN 0 AS'} {name} }}"
-        parts = " UNION ALL ".join(f"{term} part" for term in terms)
-        return f"CALL () {{ CALL () {{ {parts} }} RETURN sum(part) AS {name} }}"
+        # Pasted into a subquery, `RETURN x AS name` could clash with a user's variable. `WITH` cannot.
+        terms = [f"MATCH {pattern} WITH count(*)" for pattern in patterns]
+        terms += [f"MATCH {less} WITH -count(*)"] if less else []
+        if len(terms) > 1:
+            parts = " UNION ALL ".join(f"{term} AS part RETURN part" for term in terms)
+            terms = [f"CALL () {{ {parts} }} WITH sum(part)"]
+        return f"CALL () {{ {terms[0] if terms else 'WITH 0'} AS {name} RETURN {name} }}"
 
     labels, types = [quoted(label) for label in graph.labels], _any_of(graph.types)
     nodes = total("nodes", *(f"(:{label})" for label in labels))

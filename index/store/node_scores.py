@@ -52,8 +52,8 @@ def reserve_scores(
 
 def write_scores(writer: Writer, graph: RawGraph, outline: Outline, stored: Scores | None = None) -> Scores:
     """Write the scores that differ from the `stored` ones, which are read if not given. Returns them all."""
-    frame = vertex_scores(outline, graph.scores_level)
-    columns = [column.to_numpy(object, na_value=None).tolist() for _, column in frame.items()]
+    frame = vertex_scores(outline, graph.scores_level).astype(object)
+    columns = [column.where(column.notna(), None).tolist() for _, column in frame.items()]
     keys, *values = columns if graph.scores_level else [*columns, [None] * len(frame)]
     scores = dict(zip(keys, zip(*values, strict=True), strict=True))
     _write(writer, graph, _stored(writer.connection, graph) if stored is None else stored, scores)

@@ -71,8 +71,8 @@ def _blocks(read: Read, index: IndexRecord) -> StoredRows:
 
 def _hashed_blocks(page: Sequence[list[Any]]) -> list[Any]:
     """Turn a page into the columns of `block_rows`: a hash of each block's arcs replaces its bytes."""
-    *columns, ends = page
-    *_, arcs, widths = columns = _integer_columns(columns)
+    columns, ends = _integer_columns(page[:-1]), page[-1]
+    *_, arcs, widths = columns
     _require({*map(type, ends)} <= {bytes, bytearray} and np.isin(widths, (1, 2, 3, 4)).all())
     _require((arcs > 0).all() and (2 * arcs * widths == [*map(len, ends)]).all())
     sources, targets = unpack_blocks([{"ends": ends, "widths": widths.tolist()}])

@@ -175,6 +175,7 @@ def test_a_pattern_that_does_more_than_read_is_refused_also_from_the_catalog(db)
         "DETACH DELETE target",
         "CALL db.labels() YIELD label",
         "WHERE size([x IN [1] | COUNT { CALL db.labels() YIELD label RETURN label }]) > 0",
+        "WHERE size([x IN [1] | COUNT { \\u0043ALL db.labels() YIELD label RETURN label }]) > 0",
         "LOAD CSV FROM 'file:///none.csv' AS line",
         "WITH source, target",
         "RETURN source AS far } CREATE (:Sly) WITH 1 AS x CALL () { MATCH (source), (target)",

@@ -35,6 +35,7 @@ from condtruss.index.lifecycle import in_memory, publishing
 from condtruss.index.store import rows
 from condtruss.index.lifecycle import planner
 batches.BATCH_ROWS = 100
+planner._can_keep = lambda *_: sys.argv[2] == "revision"
 module, name = sys.argv[1].split(".")
 step = getattr(globals()[module], name)
 def step_then_die(*arguments, **options):
@@ -57,23 +58,24 @@ def both_readers(db, graph):
 
 
 @pytest.mark.parametrize(
-    ("phase", "switched"),
+    ("phase", "writes", "switched"),
     [
-        ("planner.read_settled", False),
-        ("in_memory.decompose", False),
-        ("in_memory.lay_out", False),
-        ("batches._write_in_batches", False),
-        ("publishing.write_rows", False),
-        ("publishing.switch", True),
-        ("rows.delete_build", True),
+        ("planner.read_settled", "build", False),
+        ("in_memory.lay_out", "build", False),
+        ("batches._write_in_batches", "build", False),
+        ("publishing.write_rows", "build", False),
+        ("publishing.switch", "build", True),
+        ("rows.delete_build", "build", True),
+        ("publishing.write_rows", "revision", False),
+        ("publishing.switch", "revision", True),
     ],
 )
 @pytest.mark.newest_server_only
-def test_the_builder_is_killed(db, things, spawn, phase, switched):
+def test_the_builder_is_killed(db, things, spawn, phase, writes, switched):
     graph = things.built(OLD)
     things.unlink(REMOVED)
     things.link(ADDED)
-    assert spawn("-c", KILLED_AT, phase).wait() == -9
+    assert spawn("-c", KILLED_AT, phase, writes).wait() == -9
     assert census(db)["TrussWriter"] == 1
     assert both_readers(db, graph) == [ANSWERS[switched]] * 2
     graph.build()

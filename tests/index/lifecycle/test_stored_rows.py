@@ -62,7 +62,7 @@ def test_a_rebuild_keeps_the_rows_that_are_right(db, things):
         "MATCH ()-[r:SUPEREDGE]->() WITH r LIMIT 1 DELETE r",
         "MATCH ()-[r:SUPEREDGE]->() SET r.kc = 'high'",
         "MATCH ()-[r:HAS_MEMBERS]->() SET r.from_kc = 7",
-        "MATCH (b:MemberBlock) WITH collect(b) AS all WITH all[0] AS a, all[1] AS b SET a.ends = b.ends",
+        "MATCH (b:MemberBlock) WITH collect(b) AS bs WITH bs[0] AS a, bs[1] AS b SET a.ends = b.ends",
         "MATCH (b:MemberBlock) DETACH DELETE b",
     ],
 )

@@ -28,9 +28,7 @@ class Stored:
         )
         self.summary = nx.Graph(zip(superedges["first"], superedges["second"], strict=True))
         self.summary.add_nodes_from(self.level)
-        self.entries = dict(
-            (number, payloads.entries.flat(np.array([number]))[1].tolist()) for number in vertices["number"]
-        )
+        self.entries = {v: payloads.entries.flat(np.array([v]))[1].tolist() for v in vertices["number"]}
         self.blocks = [
             (members["id"][row], members["from_kc"][row], unpacked(ends, members["width"][row]))
             for row, ends in enumerate(payloads.block_ends(every["blocks"]))
