@@ -112,7 +112,7 @@ def _pages(
     def page(first: int, count: int) -> int:
         at = {"build": index.build, "revision": index.revision, "forever": FOREVER}
         [columns] = read(_CYPHER[name], first=first, count=count, **at)
-        pages.append(convert(columns))
+        pages.append(convert([*columns]))
         return len(columns[0])
 
     in_pages(page, most)
