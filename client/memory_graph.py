@@ -9,6 +9,7 @@ import pandas as pd
 
 from condtruss.database.raw.catalog import checked_label
 from condtruss.graph_queries import GraphQueries
+from condtruss.index.decomposition.budget import check_memory
 from condtruss.index.lifecycle.in_memory import Resources
 from condtruss.index.lifecycle.report import Report
 from condtruss.loader.content.read_options import ReadOptions
@@ -162,7 +163,7 @@ def build(
         ['a', 'b', 'c']
     """
     name = _default_name(data) if name is None else checked_label(name, "graph name")
-    resources = Resources(threads, memory, scheduler).checked()
+    resources = Resources(threads, check_memory(memory), scheduler).checked()
     with progress("Reading"):
         edge_list = read_edge_list(data, **options)
         tables, report = tables_of(edge_list), edge_list.report

@@ -3,7 +3,8 @@
 import pickle
 import threading
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -27,7 +28,8 @@ from condtruss.runtime.errors import InputError
 _ENDS = ["source", "target"]
 
 
-class _PackedBlocks(NamedTuple):
+@dataclass(frozen=True)
+class _PackedBlocks:
     """All blocks of arcs, packed once. It stands in for the function that packs them, and can be pickled."""
 
     blocks: list[bytes]

@@ -16,9 +16,9 @@ from condtruss.queries.subgraph import Subgraph, from_pages
 
 _CYPHER = statements_of(__name__)
 _NO_LIMIT = 2**31 - 1
-# Rough costs from Twitter, where an arc that comes in a block costs 1.
+# Rough costs from Twitter and WikiVote, where an arc that comes in a block costs 1.
 _STATEMENT_COST = 5_000
-_RELATIONSHIP_COST = 15
+_RELATIONSHIP_COST = 9
 
 
 class _Neighbours(NamedTuple):

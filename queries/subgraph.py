@@ -33,7 +33,8 @@ class Subgraph(NamedTuple):
         return Subgraph(self.keys.take(kept), Arcs(len(kept), sources, targets))
 
     def equals(self, other: "Subgraph") -> bool:
-        return self.keys.equals(other.keys) and all(map(np.array_equal, self.arcs, other.arcs))
+        same_ends = map(np.array_equal, self.arcs[1:], other.arcs[1:])
+        return self.keys.equals(other.keys) and all(same_ends)
 
     def edges(self) -> pd.DataFrame:
         keys = self.keys.array

@@ -1,6 +1,7 @@
 """A graph in memory: that it agrees with one in Neo4j, and what only it can do."""
 
 import dataclasses
+import datetime
 import os
 import pickle
 import subprocess
@@ -120,6 +121,8 @@ def people():
     graph.add_edges_from(
         [("a", "b"), ("c", "d"), ("d", "d")], minutes=3, seen=pd.Timestamp("2021-01-01", tz="UTC")
     )
+    graph.add_node("b", born=datetime.date(1, 1, 1), left=pd.Timestamp("2021-06-01 12:00", tz="Europe/Oslo"))
+    graph.add_node("c", born=datetime.date(9999, 12, 31), rank=float("inf"), tags=["x", 1])
     return graph
 
 
