@@ -161,8 +161,8 @@ class GraphQueries(ABC):
             >>> import condtruss, pandas as pd
             >>> calls = pd.DataFrame({"source": list("aabbccd"), "target": list("bcacabc")})
             >>> graph = condtruss.build(calls)
-            >>> graph.trusses(["a", ["a", "d"], "nobody"])["arcs"].tolist()
-            [6, 7, <NA>]
+            >>> graph.trusses(["a", "d", "nobody"], kc=1)["arcs"].tolist()
+            [6, 0, <NA>]
         """
         return self._many(queries, kc, kf, partial(self._truss, share=True), match=match, via=via)
 
@@ -192,7 +192,7 @@ class GraphQueries(ABC):
             >>> import condtruss, pandas as pd
             >>> calls = pd.DataFrame({"source": list("aabbccd"), "target": list("bcacabc")})
             >>> graph = condtruss.build(calls)
-            >>> [found.vertices for found in graph.communities(["a", "d"])["answer"]]
+            >>> [found.vertices for found in graph.communities(["a", "d"], kc=0)["answer"]]
             [['a', 'b', 'c'], ['c', 'd']]
         """
         return self._many(queries, kc, kf, self.community, method=method, via=via)
