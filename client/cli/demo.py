@@ -27,11 +27,18 @@ _NEXT_STEPS = f"""\
   condtruss groups {GRAPH} --html groups.html
   condtruss related {GRAPH} email.message --limit 20 --html email.html
   condtruss server start --browser      # then paste the query above
-  condtruss load edges.csv --name mine --build"""
+
+With your own data:
+  condtruss groups --file edges.csv     # in memory, with no database
+  condtruss load edges.csv --build      # or keep it in Neo4j"""
 
 
 def demo(db: Connected, html: Html = _PAGE) -> None:
-    """Index the import graph of Python's standard library, query it, and draw the answer."""
+    """Index the import graph of Python's standard library, query it, and draw the answer.
+
+    It loads the graph into Neo4j as stdlib_demo, replacing any of that name. If no other server is named, it
+    starts the local one, which is downloaded the first time.
+    """
     graph = db.load(_import_graph(), GRAPH, replace=True)
     note(f"Loaded the standard library's imports as {GRAPH!r}.")
     print(graph.build().headline(), end="\n\n")
@@ -46,9 +53,10 @@ def demo(db: Connected, html: Html = _PAGE) -> None:
     for members in graph.groups(kc=1, limit=5)["members"]:
         print(f"  {listed(members, 3)}")
 
-    highest = graph.truss(VERTEX)
-    print(f"\nThis Cypher finds the whole group of {VERTEX} at its highest level, in any Neo4j client:\n")
-    print(graph.cypher("vertices", VERTEX, highest.kc, highest.kf))
+    print("\nThis Cypher finds the same community, in any Neo4j client:\n")
+    print(f"  CALL condtruss.community('{GRAPH}', ['{VERTEX}'], {{kc: {found.kc}, kf: {found.kf}}})\n")
+    if not db._local:
+        print("Your server needs our procedures for that: `condtruss plugin --help` says how to add them.\n")
     print(f"Try next:\n{_NEXT_STEPS}\n")
     try:
         found.to_html(html or _PAGE)

@@ -36,7 +36,6 @@ from condtruss.cli import (
     worker,
 )
 from condtruss.cli.option_groups import with_option_groups
-from condtruss.cli.options import Connected
 from condtruss.cli.streams import command_streams
 from condtruss.runtime.errors import CondTrussError
 from condtruss.runtime.terminal import note
@@ -92,8 +91,6 @@ app = typer.Typer(
 )
 for panel, commands in _COMMANDS.items():
     for command, example in commands.items():
-        if command.__annotations__.get("db") == "Database":
-            command.__annotations__["db"] = Connected
         register = app.command(
             help=_unwrapped(command.__doc__), epilog=f"Example: condtruss {example}", rich_help_panel=panel
         )

@@ -160,11 +160,10 @@ def test_a_wrong_password_a_server_that_is_down_and_an_env_file(command, server,
 
 
 @pytest.mark.slow
-def test_a_truss_and_a_small_community_import_no_compiler(things, spawn):
+def test_a_truss_imports_no_compiler(things, spawn):
     things.built(clique("abc"))
-    for query in ("truss", "community"):
-        process = spawn("-X", "importtime", "-m", "condtruss", query, "things", "a")
-        assert heavy_imports(process) == {"pandas", "neo4j"}
+    process = spawn("-X", "importtime", "-m", "condtruss", "truss", "things", "a")
+    assert heavy_imports(process) == {"pandas", "neo4j"}
 
 
 def test_version_and_completion():

@@ -35,7 +35,7 @@ def test_any_word_survives_the_shell_and_can_be_shown():
 def test_a_build_ends_with_a_command_that_finds_the_tightest_group(
     db, command, server, monkeypatch, tmp_path
 ):
-    tightest = [f"-{letter} O'Neil; $x" for letter in "abcd"]
+    tightest = [f"-{letter} O'Neil & $x" for letter in "abcd"]
     as_frame(clique(tightest) | clique("xyz") | {("x", tightest[0])}).to_csv(
         file := tmp_path / "g.csv", index=False
     )
