@@ -46,7 +46,7 @@ def append(writer: Writer, graph: RawGraph, vertices: Rows, edges: Rows, columns
     if vertices.length + edges.length <= batches.WHOLE_ROWS:
         with suppress(TooLargeError):
             return writer.commit(at_once)
-    journal = {"load": "appending", "columns": columns, "touched": touched, "format": FORMAT}
+    journal = {"load": "appending", "columns": columns, "overlapping": touched, "format": FORMAT}
     writer.commit(lambda transaction: count_change(transaction, [graph.name, *touched]), **journal)
     logged = steps(_CYPHER["log_vertices"] + _CYPHER["vertices"], ADD_RELATIONSHIPS + _CYPHER["log_edges"])
     batches.write_rows(writer, *logged, threads=1)  # in order, so that they can be undone in reverse

@@ -59,7 +59,7 @@ def swap(writer: Writer, graph: RawGraph, size: int) -> None:
         with suppress(TooLargeError):
             return writer.commit(at_once, load="sweeping")
     labels.constrain(labels.staged)  # so that each step finds its twins without a scan
-    writer.commit(count_load, load="retiring", touched=touched, format=FORMAT)
+    writer.commit(count_load, load="retiring", overlapping=touched, format=FORMAT)
     return continue_swap(writer)
 
 

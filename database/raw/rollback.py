@@ -65,8 +65,8 @@ def delete_leftovers(writer: Writer) -> None:
     else:
         labels.unconstrain(labels.live)
     # The graphs that a load in steps has touched are marked again, in case they were refreshed halfway.
-    mark_again = partial(count_change, names=writer.journal.get("touched") or [])
-    writer.commit(mark_again, load=None, hidden=None, columns=None, touched=None, format=FIRST_FORMAT)
+    mark_again = partial(count_change, names=writer.journal.get("overlapping") or [])
+    writer.commit(mark_again, load=None, hidden=None, columns=None, overlapping=None, format=FIRST_FORMAT)
 
 
 def _try_to_complete(writer: Writer, graph: RawGraph) -> None:

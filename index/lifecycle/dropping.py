@@ -31,7 +31,7 @@ def drop(writer: Writer, *, data: bool) -> None:
         )
     labels, builds = Labels(writer), with_builds(writer.journal, *([index.build] if index else []))
     touched = touched_by_nodes(writer.connection, graph) if data else []
-    journal = {"builds": builds} | ({"touched": touched} if touched else {})
+    journal = {"builds": builds} | ({"overlapping": touched} if touched else {})
 
     def take_out_of_sight(transaction: neo4j.Transaction, *, everything: bool) -> None:
         count_change(transaction, touched)
@@ -69,7 +69,9 @@ def finish_drop(writer: Writer) -> None:
             erase_scores(writer, dataclasses.replace(graph, staircases=None))
 
     def conclude(transaction: neo4j.Transaction) -> None:
-        count_change(transaction, writer.journal.get("touched") or [])  # they may have been refreshed halfway
+        count_change(
+            transaction, writer.journal.get("overlapping") or []
+        )  # they may have been refreshed halfway
         if graph.attached or dropping != "index":
             forget_graph(transaction, graph)
 
