@@ -31,7 +31,10 @@ final class Community {
         this.limits = limits;
     }
 
-    /** Neo4j has no snapshots, so the search starts again if a writer got in its way. A null level is the default one. */
+    /**
+     * Neo4j has no snapshots, so the search starts again if a writer got in its way. A null level is the
+     * default one.
+     */
     static CommunityRow find(RawGraph graph, Object vertices, Level level, Limits limits) {
         for (int attempt = 1; attempt <= MOST_ATTEMPTS; attempt++) {
             Index index = Index.required(graph);
@@ -47,7 +50,8 @@ final class Community {
             }
             graph.nodes.clear();
         }
-        throw new IllegalStateException("The index of " + Messages.shown(graph.name) + " kept changing during the query: try again.");
+        throw new IllegalStateException("The index of " + Messages.shown(graph.name)
+                + " kept changing during the query: try again.");
     }
 
     private CommunityRow answer(Query query, Level asked) {
@@ -56,7 +60,8 @@ final class Community {
         }
         Level level = asked == null ? query.defaultLevel() : asked;
         if (!query.hasTruss(level)) {
-            return new CommunityRow(List.of(), List.of(), List.of(), List.of(), level.kc(), level.kf(), null, stale, query.whyEmpty(level));
+            return new CommunityRow(List.of(), List.of(), List.of(), List.of(), level.kc(), level.kf(), null, stale,
+                    query.whyEmpty(level));
         }
         return row(search(query, level), level);
     }
@@ -66,7 +71,8 @@ final class Community {
         int[] numbers = query.keys.stream().mapToInt(key -> Index.integer(indexed("key", key), "number")).toArray();
         if (index.hasChecksums()) {
             try {
-                return new LocalSearch(new RawNeighbours(index, query.keys.get(0), level, limits), numbers, level, limits).run();
+                return new LocalSearch(new RawNeighbours(index, query.keys.get(0), level, limits), numbers, level,
+                        limits).run();
             } catch (Neighbours.Unusable unusable) {
                 stale |= unusable.differs;
             }
@@ -90,9 +96,11 @@ final class Community {
 
         limits.reserve((long) BYTES_PER_ARC * ends.length / 2);
         long[] arcs = new long[ends.length / 2];
-        Arrays.setAll(arcs, i -> arc(positions.get(keyByNumber.get(ends[2 * i])), positions.get(keyByNumber.get(ends[2 * i + 1]))));
+        Arrays.setAll(arcs, i -> arc(positions.get(keyByNumber.get(ends[2 * i])),
+                positions.get(keyByNumber.get(ends[2 * i + 1]))));
         Arrays.sort(arcs);
-        List<List<Object>> pairs = Arrays.stream(arcs).mapToObj(arc -> List.of(keys.get((int) (arc >> 32)), keys.get((int) arc))).toList();
+        List<List<Object>> pairs = Arrays.stream(arcs)
+                .mapToObj(arc -> List.of(keys.get((int) (arc >> 32)), keys.get((int) arc))).toList();
 
         graph.lookUp(keys);
         List<Object> present = keys.stream().filter(graph.nodes::containsKey).toList();

@@ -4,9 +4,11 @@ import java.util.Map;
 import java.util.Optional;
 import org.neo4j.graphdb.Label;
 import org.neo4j.graphdb.Node;
+import org.neo4j.graphdb.NotFoundException;
 
 /** One revision of a graph's index, as its (:TrussIndex) node describes it. */
-record Index(RawGraph graph, long build, long revision, long arcs, int numbers, boolean hasChecksums, boolean undirected) {
+record Index(RawGraph graph, long build, long revision, long arcs, int numbers, boolean hasChecksums,
+        boolean undirected) {
     private static final int FORMAT = 1;
     private static final Label VERTEX = Label.label("TrussVertex");
 
@@ -20,8 +22,8 @@ record Index(RawGraph graph, long build, long revision, long arcs, int numbers, 
         // An earlier release that writes the index keeps neither the checksums nor `symmetric` current.
         boolean hasChecksums = stored.get("layout").equals(stored.get("layout_with_checksums"));
         boolean undirected = graph.undirected || hasChecksums && Boolean.TRUE.equals(stored.get("symmetric"));
-        return Optional.of(new Index(graph, (Long) stored.get("build"), (Long) stored.get("revision"), (Long) stored.get("arcs"),
-                ((Long) stored.get("numbers")).intValue(), hasChecksums, undirected));
+        return Optional.of(new Index(graph, (Long) stored.get("build"), (Long) stored.get("revision"),
+                (Long) stored.get("arcs"), ((Long) stored.get("numbers")).intValue(), hasChecksums, undirected));
     }
 
     static Index required(RawGraph graph) {
@@ -39,12 +41,20 @@ record Index(RawGraph graph, long build, long revision, long arcs, int numbers, 
         try (var rows = graph.transaction.findNodes(VERTEX, "build", build, property, value)) {
             while (rows.hasNext()) {
                 Node row = rows.next();
-                if (integer(row, "since") <= revision && revision < integer(row, "until")) {
+                if (isVisible(row)) {
                     return row;
                 }
             }
         }
         return null;
+    }
+
+    private boolean isVisible(Node row) {
+        try {
+            return integer(row, "since") <= revision && revision < integer(row, "until");
+        } catch (NotFoundException deleted) { // a writer is collecting the rows of earlier revisions
+            return false;
+        }
     }
 
     static int integer(Node node, String property) {

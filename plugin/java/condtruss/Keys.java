@@ -37,12 +37,14 @@ final class Keys {
             key = graph.keyOf(node);
             if (key == null) {
                 throw new IllegalArgumentException("The node " + node.getElementId() + " is not in the graph "
-                        + Messages.shown(graph.name) + ": it needs a label of " + graph.labels + " and a key in " + graph.keys + ".");
+                        + Messages.shown(graph.name) + ": it needs a label of " + graph.labels
+                        + " and a key in " + graph.keys + ".");
             }
             graph.nodes.putIfAbsent(key, node);
         }
         if (!(key instanceof Long || key instanceof String)) {
-            throw new IllegalArgumentException("A vertex is a node, an integer or text, not " + Messages.shown(key) + ".");
+            throw new IllegalArgumentException(
+                    "A vertex is a node, an integer or text, not " + Messages.shown(key) + ".");
         }
         List<Object> spellings = spellings(key.toString());
         for (Object spelling : spellings) {
@@ -54,7 +56,8 @@ final class Keys {
             return key;
         }
         graph.lookUp(spellings); // a node without arcs is in the graph, but not in its index
-        return spellings.stream().filter(graph.nodes::containsKey).findFirst().orElseThrow(() -> unknown(graph, vertex));
+        return spellings.stream().filter(graph.nodes::containsKey).findFirst()
+                .orElseThrow(() -> unknown(graph, vertex));
     }
 
     /** Returns the text, and before it the integer that it spells plainly, if any: '007' and '+7' are only text. */
@@ -69,8 +72,10 @@ final class Keys {
 
     private static IllegalArgumentException unknown(RawGraph graph, Object vertex) {
         Object key = Options.integerIfWhole(vertex);
-        try (var rows = graph.run("MATCH (n:`<label>`) RETURN n.`<key>` AS key LIMIT " + SCANNED_FOR_A_SUGGESTION, Map.of())) {
-            return new IllegalArgumentException("The graph " + Messages.shown(graph.name) + " has no vertex " + Messages.shown(key)
+        String someKeys = "MATCH (n:`<label>`) RETURN n.`<key>` AS key LIMIT " + SCANNED_FOR_A_SUGGESTION;
+        try (var rows = graph.run(someKeys, Map.of())) {
+            return new IllegalArgumentException("The graph " + Messages.shown(graph.name) + " has no vertex "
+                    + Messages.shown(key)
                     + Messages.suggestion(key, rows.map(row -> row.get("key")).filter(Objects::nonNull)));
         }
     }

@@ -18,7 +18,8 @@ final class Options {
                 if (!names.contains(name)) {
                     throw new IllegalArgumentException("There is no option " + Messages.shown(name)
                             + Messages.suggestion(name, names.stream())
-                            + (names.isEmpty() ? " This procedure has none." : " The options are " + String.join(", ", names) + "."));
+                            + (names.isEmpty() ? " This procedure has none."
+                            : " The options are " + String.join(", ", names) + "."));
                 }
                 parameters.put(name, value == null ? null : checkedValue(name, value));
             });

@@ -69,7 +69,10 @@ final class Peeling {
         return ends;
     }
 
-    /** Returns each arc among the members as its lesser end, its greater end, and a bit set if it points at the lesser. */
+    /**
+     * Returns each arc among the members as its lesser end, its greater end, and a bit set if it points at
+     * the lesser.
+     */
     private long[] sortedArcs(Neighbours source) {
         LongStream.Builder arcs = LongStream.builder();
         for (int u = 0; u < members.length; u++) {

@@ -99,7 +99,8 @@ public class Procedures {
     public Stream<SubgraphRow> subgraph(@Name("graph") String graph, @Name("vertices") Object vertices,
             @Name(value = "options", defaultValue = "{}") Map<String, Object> options) {
         return about(vertices, "subgraph", graph, Options.checked(options, "kc", "kf", "match"))
-                .map(row -> new SubgraphRow((Node) row.get("source"), row.get("relationship"), (Node) row.get("target")));
+                .map(row -> new SubgraphRow((Node) row.get("source"), row.get("relationship"),
+                        (Node) row.get("target")));
     }
 
     public record LevelRow(Object vertex, Long kc, Long kf) {}
@@ -164,7 +165,8 @@ public class Procedures {
     }
 
     /** Runs a statement about some vertices, with their keys as stored. */
-    private Stream<Map<String, Object>> about(Object vertices, String statement, String graph, Map<String, Object> parameters) {
+    private Stream<Map<String, Object>> about(Object vertices, String statement, String graph,
+            Map<String, Object> parameters) {
         Index index = Index.required(new RawGraph(transaction, graph));
         parameters.put("vertices", Keys.stored(index, vertices));
         return Library.run(statement, index.graph(), parameters);

@@ -12,6 +12,9 @@ import java.util.stream.Stream;
 
 /** The levels at which query vertices share a truss, and why they share none at another. See queries/levels.py. */
 final class Query {
+    private static final String ONE_AXIS =
+            " The graph is undirected, so kc and kf are one number k, which is NetworkX's k_truss(k + 2).";
+
     final List<Object> keys;
     private final RawGraph graph;
     private final boolean undirected;
@@ -28,7 +31,8 @@ final class Query {
 
     /** Runs one of the library's statements about the maximal truss at a level. */
     Stream<Map<String, Object>> ask(String statement, Level level) {
-        return Library.run(statement, graph, Map.of("vertices", keys, "kc", level.kc(), "kf", level.kf(), "match", "all"));
+        return Library.run(statement, graph,
+                Map.of("vertices", keys, "kc", level.kc(), "kf", level.kf(), "match", "all"));
     }
 
     boolean hasTruss(Level level) {
@@ -54,21 +58,26 @@ final class Query {
         }
         List<Object> outside = keys.stream().filter(key -> highestKf(key, level.kc()) < level.kf()).toList();
         String truss = undirected ? "truss at " + level.text(true) : level.text(false) + "-truss";
-        String cause = outside.isEmpty() ? "The query vertices lie in different components of the largest " + truss + "."
+        String cause = outside.isEmpty()
+                ? "The query vertices lie in different components of the largest " + truss + "."
                 : subject(outside, "is", "are") + " in no " + truss + ".";
         List<Level> below = levels().stream()
-                .map(top -> new Level(Math.min(top.kc(), level.kc()), Math.min(top.kf(), level.kf()))).distinct().toList();
-        String nearest = below.stream().filter(one -> below.stream().noneMatch(other -> other != one && other.reaches(one)))
+                .map(top -> new Level(Math.min(top.kc(), level.kc()), Math.min(top.kf(), level.kf())))
+                .distinct().toList();
+        String nearest = below.stream()
+                .filter(one -> below.stream().noneMatch(other -> other != one && other.reaches(one)))
                 .sorted(Level.HIGHEST_FIRST).limit(3).map(near -> near.text(undirected)).collect(joining(", "));
-        return cause + (below.isEmpty() ? " No level has an answer." : " The nearest levels with an answer: " + nearest + ".")
-                + (undirected ? " The graph is undirected, so kc and kf are one number k, which is NetworkX's k_truss(k + 2)." : "");
+        String advice = below.isEmpty() ? " No level has an answer."
+                : " The nearest levels with an answer: " + nearest + ".";
+        return cause + advice + (undirected ? ONE_AXIS : "");
     }
 
     /** Returns the undominated levels with a maximal truss, by bisecting kf at each kc from the highest down. */
     private List<Level> levels() {
         List<Level> found = new ArrayList<>();
         long beaten = -1;
-        for (long kc = skylines.values().stream().flatMap(List::stream).mapToLong(Level::kc).max().orElse(-1); kc >= 0; kc--) {
+        long highestKc = skylines.values().stream().flatMap(List::stream).mapToLong(Level::kc).max().orElse(-1);
+        for (long kc = highestKc; kc >= 0; kc--) {
             long low = beaten, high = ceiling(kc);
             for (long kf = high; low < high; kf = (low + high + 1) / 2) {
                 if (hasTruss(new Level(kc, kf))) {
@@ -91,11 +100,13 @@ final class Query {
     }
 
     private long highestKf(Object key, long kc) {
-        return skylines.getOrDefault(key, List.of()).stream().filter(level -> level.kc() >= kc).mapToLong(Level::kf).max().orElse(-1);
+        return skylines.getOrDefault(key, List.of()).stream()
+                .filter(level -> level.kc() >= kc).mapToLong(Level::kf).max().orElse(-1);
     }
 
     private static String subject(List<Object> some, String singular, String plural) {
         return some.stream().limit(3).map(Messages::shown).collect(joining(", "))
-                + (some.size() > 3 ? " and " + (some.size() - 3) + " more " : " ") + (some.size() == 1 ? singular : plural);
+                + (some.size() > 3 ? " and " + (some.size() - 3) + " more " : " ")
+                + (some.size() == 1 ? singular : plural);
     }
 }

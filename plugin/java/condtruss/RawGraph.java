@@ -90,7 +90,8 @@ final class RawGraph {
     void forEachNeighbour(Node node, Direction direction, BiConsumer<Node, Object> action) {
         if (pattern != null) {
             String arc = direction == Direction.OUTGOING ? "-[r:`<types>`]->" : "<-[r:`<types>`]-";
-            try (var rows = run("WITH $node AS a MATCH (a)" + arc + "(b:`<label>`) RETURN b, r", Map.of("node", node))) {
+            try (var rows = run("WITH $node AS a MATCH (a)" + arc + "(b:`<label>`) RETURN b, r",
+                    Map.of("node", node))) {
                 rows.forEach(row -> action.accept((Node) row.get("b"), row.get("r")));
             }
             return;
@@ -104,6 +105,7 @@ final class RawGraph {
     }
 
     private static List<String> texts(Object stored) {
-        return stored instanceof String[] several ? List.of(several) : stored instanceof String one ? List.of(one) : List.of();
+        return stored instanceof String[] several ? List.of(several)
+                : stored instanceof String one ? List.of(one) : List.of();
     }
 }

@@ -44,21 +44,27 @@ final class StoredPattern {
         this.parameters = parameters == null ? "{}" : parameters;
     }
 
-    /** Returns a subquery's body that matches from condtruss_near at one end, and returns the other end and the paths. */
+    /**
+     * Returns a subquery's body that matches from condtruss_near at one end, and returns the other end and
+     * the paths.
+     */
     String subquery(String start, String end, String labels, String via, String far) {
         if (checked == null) {
             checked = check(withValues());
         }
         String notSaved = paths.stream()
-                .map(path -> " AND none(condtruss_step IN nodes(" + path + ") WHERE condtruss_step:TrussAnswer)").collect(joining());
-        return "WITH condtruss_near AS " + start + " MATCH\n" + checked + "\nWITH * WHERE " + end + ":" + labels + notSaved
-                + " RETURN " + end + " AS " + far + ", " + (paths.size() == 1 ? paths.get(0) : paths) + " AS " + via;
+                .map(path -> " AND none(condtruss_step IN nodes(" + path + ") WHERE condtruss_step:TrussAnswer)")
+                .collect(joining());
+        return "WITH condtruss_near AS " + start + " MATCH\n" + checked + "\nWITH * WHERE " + end + ":" + labels
+                + notSaved + " RETURN " + end + " AS " + far + ", "
+                + (paths.size() == 1 ? paths.get(0) : paths) + " AS " + via;
     }
 
     /** Returns the text without comments or a leading MATCH, and with each parameter's value in its place. */
     private String withValues() {
         Map<String, String> values = new HashMap<>();
-        JSON_ENTRY.matcher(parameters).results().forEach(entry -> values.put(fromJson(entry.group(1)), fromJson(entry.group(2))));
+        JSON_ENTRY.matcher(parameters).results()
+                .forEach(entry -> values.put(fromJson(entry.group(1)), fromJson(entry.group(2))));
         return TOKEN.matcher(stored.replaceFirst("(?i)^\\s*MATCH\\b(?!\\s*=)", "")).replaceAll(token -> {
             if (token.group(2) == null) {
                 return token.group(1) == null ? "$0" : " ";
@@ -74,7 +80,8 @@ final class StoredPattern {
         // Cypher turns escapes into characters before all else, so one could end a quotation unseen.
         refuseIf(ESCAPE.matcher(text).results().anyMatch(escape -> escape.group(1) != null
                 && fromHex(escape.group(1)).matches("\\p{Punct}")), "It must not hold punctuation as an escape.");
-        String masked = QUOTATION.matcher(text).replaceAll(quotation -> "`" + "_".repeat(quotation.group().length() - 2) + "`");
+        String masked = QUOTATION.matcher(text)
+                .replaceAll(quotation -> "`" + "_".repeat(quotation.group().length() - 2) + "`");
         refuseIf(HIDING.matcher(masked).find() || CALL_OR_LOAD.matcher(masked).find(),
                 "A pattern only reads: it must not write, call a procedure or load a file.");
         String named = withPathNames(text, masked);
@@ -82,7 +89,8 @@ final class StoredPattern {
         try {
             transaction.execute("EXPLAIN RETURN EXISTS {\n" + named + "\n}").close();
         } catch (QueryExecutionException error) {
-            refuseIf(error.getStatusCode().contains(".Statement."), "It must be one pattern and perhaps one WHERE, with no other clause.");
+            refuseIf(error.getStatusCode().contains(".Statement."),
+                    "It must be one pattern and perhaps one WHERE, with no other clause.");
             throw error;
         }
         return named;
@@ -114,7 +122,8 @@ final class StoredPattern {
 
     private static String fromJson(String quoted) {
         return ESCAPE.matcher(quoted.substring(1, quoted.length() - 1)).replaceAll(escape ->
-                Matcher.quoteReplacement(escape.group(1) == null ? escape.group().translateEscapes() : fromHex(escape.group(1))));
+                Matcher.quoteReplacement(escape.group(1) == null
+                        ? escape.group().translateEscapes() : fromHex(escape.group(1))));
     }
 
     private static String fromHex(String code) {
@@ -123,7 +132,8 @@ final class StoredPattern {
 
     private static void refuseIf(boolean fault, String why) {
         if (fault) {
-            throw new IllegalStateException("The graph's stored pattern is refused. " + why + " Drop the graph and attach it again.");
+            throw new IllegalStateException("The graph's stored pattern is refused. " + why
+                    + " Drop the graph and attach it again.");
         }
     }
 

@@ -36,7 +36,8 @@ final class Templates {
         String labels = anyOf(graph.labels);
         if (graph.pattern == null) {
             String arrow = graph.undirected ? "-%s-" : into ? "<-%s-" : "-%s->";
-            return "MATCH (" + near + ")" + arrow.formatted("[" + via + ":" + anyOf(graph.types) + "]") + "(" + far + ":" + labels + ")";
+            return "MATCH (" + near + ")" + arrow.formatted("[" + via + ":" + anyOf(graph.types) + "]")
+                    + "(" + far + ":" + labels + ")";
         }
         // The pattern gets a scope of its own, where its variables cannot meet the statement's.
         String out = graph.pattern.subquery("source", "target", labels, via, far);
@@ -67,16 +68,19 @@ final class Templates {
         String saved = graph.types.contains("INCLUDES") ? "(:TrussAnswer)-[:INCLUDES]->" : null;
         if (graph.pattern != null) {
             return total("nodes", nodes, null) + total("incoming", List.of(), null)
-                    + total("outgoing", graph.types.isEmpty() ? List.of() : List.of("()" + arc + "()"), saved == null ? null : saved + "()");
+                    + total("outgoing", graph.types.isEmpty() ? List.of() : List.of("()" + arc + "()"),
+                    saved == null ? null : saved + "()");
         }
-        return total("nodes", nodes, null) + total("outgoing", nodes.stream().map(node -> node + arc + "()").toList(), null)
+        return total("nodes", nodes, null)
+                + total("outgoing", nodes.stream().map(node -> node + arc + "()").toList(), null)
                 + total("incoming", nodes.stream().map(node -> "()" + arc + node).toList(),
                         saved == null ? null : saved + "(:" + anyOf(graph.labels) + ")");
     }
 
     private static String total(String name, List<String> added, String subtracted) {
         return "CALL () { CALL () { RETURN 0 AS part"
-                + added.stream().map(match -> " UNION ALL MATCH " + match + " RETURN count(*) AS part").collect(joining())
+                + added.stream().map(match -> " UNION ALL MATCH " + match + " RETURN count(*) AS part")
+                .collect(joining())
                 + (subtracted == null ? "" : " UNION ALL MATCH " + subtracted + " RETURN -count(*) AS part")
                 + " } RETURN sum(part) AS " + name + " }\n";
     }
@@ -88,7 +92,8 @@ final class Templates {
     /** Backslashes are refused too, because Cypher unescapes them before it looks for the closing backtick. */
     private static String quoted(String name) {
         if (name.contains("`") || name.contains("\\")) {
-            throw new IllegalStateException("The stored name " + Messages.shown(name) + " may hold no backtick or backslash.");
+            throw new IllegalStateException("The stored name " + Messages.shown(name)
+                    + " may hold no backtick or backslash.");
         }
         return "`" + name + "`";
     }
