@@ -56,7 +56,7 @@ def assert_pythons_answers(db, wanted, query, kc, kf):
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:The graph .* has no")  # no triangle, as random graphs may
+@pytest.mark.filterwarnings("ignore:.* no (cycle )?triangle")  # as random graphs may have
 @settings(max_examples=15, suppress_health_check=list(HealthCheck))
 @given(arcs=digraphs.filter(bool), rng=st.randoms(use_true_random=False))
 def test_the_answers_are_those_of_the_graph_in_memory(db, things, arcs, rng):
