@@ -1,9 +1,11 @@
 import os
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+import condtruss
 from condtruss.database.local.server import LocalServer
 
 pytest_plugins = ["tests.servers", "tests.fixtures"]
@@ -30,9 +32,19 @@ def away_from_the_users_databases(tmp_path_factory):
         for name in [name for name in os.environ if name.startswith("NEO4J_")]:
             patch.delenv(name)
         patch.setenv("CONDTRUSS_HOME", str(home))
-        patch.setenv("CONDTRUSS_PREPARE", "off")
         yield
     LocalServer(home).stop()
+
+
+@pytest.fixture
+def closing_connections(monkeypatch):
+    """Closes what an example has opened with `connect()` and, like a reader's script, left open."""
+    with ExitStack() as opened:
+        connect = condtruss.connect
+        monkeypatch.setitem(
+            vars(condtruss), "connect", lambda *a, **k: opened.enter_context(connect(*a, **k))
+        )
+        yield
 
 
 @pytest.fixture(scope="session")

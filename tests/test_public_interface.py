@@ -20,9 +20,23 @@ def public_functions():
                     yield pytest.param(function, id=f"{name}.{method}")
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("function", list(public_functions()))
-def test_its_example_runs(as_a_user, function):
+def examples(*, with_database):
+    return [each for each in public_functions() if ("connect(" in each.values[0].__doc__) == with_database]
+
+
+@pytest.mark.parametrize("function", examples(with_database=False))
+def test_its_example_runs(function, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run_example(function)
+
+
+@pytest.mark.newest_server_only
+@pytest.mark.parametrize("function", examples(with_database=True))
+def test_its_example_runs_on_a_database(as_a_user, closing_connections, function):
+    run_example(function)
+
+
+def run_example(function):
     example = doctest.DocTestParser().get_doctest(function.__doc__, {}, function.__name__, None, None)
     result = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS).run(example)
     assert result.attempted
