@@ -55,7 +55,7 @@ lint: $(FOR_DEVELOPERS) ## Check style, formatting and types
 
 docs: $(FOR_DEVELOPERS) ## Generate docs/reference/, and build the manual as a site in build/site
 	$(BIN)/python docs/tools/reference.py
-	$(BIN)/python -m mkdocs build --strict
+	NO_MKDOCS_2_WARNING=1 $(BIN)/python -m mkdocs build --strict
 
 benchmark: $(FOR_DEVELOPERS) ## Measure, on the real graphs in DATA=folder or else on synthetic ones
 	$(BIN)/python -m benchmarks $(if $(DATA),--data "$(DATA)") $(ARGS)

@@ -44,7 +44,7 @@ def run(bench: Bench) -> None:
                 rows += [point | timing for timing in _time_methods(graph, level, queries)]
     results = pd.DataFrame(rows)
     # The manual's plot is of the real graphs.
-    _plot(results, _ROOT / ("docs/images" if bench.data else "build") / "experiments.png")
+    _plot(results, _ROOT / "build/experiments.png")
     for column in ("first", "later"):
         medians = results.pivot_table(column, "graph", "method", "median", sort=False).reset_index()
         table(f"Median over all points of the {column} queries' milliseconds", medians.to_dict("records"))

@@ -1,5 +1,6 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The manual's examples run and print what the manual shows, and its links lead somewhere."""
 
+import gzip
 import re
 import subprocess
 from pathlib import Path
@@ -9,28 +10,54 @@ import pytest
 from tests.databases import rows
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
+# Their Cypher needs the demo's graph or a worker, and has a test of its own.
+OWN_CYPHER_TEST = ("cypher.md", "jobs.md")
+# A block of code, and the block of text right under it that shows its result.
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.M | re.S)
 
 
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.M | re.S)
+def examples(page, *languages):
+    found = BLOCK.finditer((ROOT / page).read_text(encoding="utf-8"))
+    return [block.groups() for block in found if block[1] in languages]
 
 
-def examples(language):
-    return [pytest.param(block, id=page.name) for page in PAGES for block in blocks(page, language)]
+def statements(page):
+    return [code for _, code, _ in examples(page, "cypher")]
 
 
-@pytest.mark.parametrize("example", examples("python"))
+def outputs(page, db, capsys):
+    """Run a page's examples in order, as a reader would. Yields what each prints, and what the page shows."""
+    variables = {"__name__": "__main__"}
+    languages = ["python", "sh"] if page.name in OWN_CYPHER_TEST else ["python", "sh", "cypher"]
+    for language, code, shown in examples(page, *languages):
+        if language == "python":
+            exec(code, variables)
+        elif language == "sh":
+            result = subprocess.run(["sh", "-e", "-c", code], capture_output=True, text=True)
+            assert result.returncode == 0, result.stderr
+            print(result.stdout)
+        else:
+            print(
+                db.driver.execute_query(code, result_transformer_=lambda r: r.to_df()).to_string(index=False)
+            )
+        yield capsys.readouterr().out, shown
+
+
 @pytest.mark.slow
-def test_python_examples(as_a_user, example):
-    exec(example, {"__name__": "__main__"})
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("example", examples("sh"))
-def test_shell_examples(as_a_user, example):
-    result = subprocess.run(["sh", "-e", "-c", example], capture_output=True, text=True)
-    assert result.returncode == 0, result.stderr
+@pytest.mark.newest_server_only
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if examples(page, "python", "sh")], ids=lambda p: p.name
+)
+def test_examples_print_what_the_page_shows(as_a_user, closing_connections, db, page, capsys, request):
+    if page.name == "tutorial.md":  # in place of its download
+        for name in ("email-Eu-core.txt", "email-Eu-core-department-labels.txt"):
+            Path(f"{name}.gz").write_bytes(
+                gzip.compress((request.getfixturevalue("data") / name).read_bytes())
+            )
+    for printed, shown in outputs(page, db, capsys):
+        if shown is not None or page.name in ("tutorial.md", "choosing.md", "recipes.md", "README.md"):
+            assert printed.split() == (shown or "").split()
 
 
 @pytest.mark.slow
@@ -41,24 +68,21 @@ def test_cypher_examples_find_something_in_the_demo(db, command, tmp_path, monke
     assert {module.strip().split(".")[0] for module in community.split(",")} == {"asyncio"}
     assert printed.index("Community of") < printed.index("largest groups")
     assert "Community in stdlib_demo" in (tmp_path / "stdlib_demo.html").read_text(encoding="utf-8")
-    pasted = rows(db, printed[printed.index("// ") : printed.index("Try next")])
+    [call] = [line for line in printed.splitlines() if line.strip().startswith("CALL")]
+    [answer] = db.driver.execute_query(call).records
     graph = db.graph("stdlib_demo")
-    assert sorted(vertex for (vertex,) in pasted) == graph.truss("asyncio.tasks").vertices
-    assert len(pasted) > 3
+    assert answer["vertices"] == graph.community("asyncio.tasks", answer["kc"], answer["kf"]).vertices
+    assert len(answer["vertices"]) > 3
 
     graph.write_skylines()
     graph.community("asyncio.tasks").save("core")
-    statements = blocks("README.md", "cypher") + blocks("docs/cypher.md", "cypher")
-    [words] = [block.split() for block in blocks("README.md", "console") if "condtruss cypher" in block]
-    community = command(*words[1:]).stdout
-    statements = [statement.replace("// what the command printed", community) for statement in statements]
-    assert [bool(rows(db, statement)) for statement in statements] == [True] * 3
-    [(importers, imports, reason)], arcs = rows(db, statements[0]), graph.community("asyncio.tasks").edges
-    assert (set(importers), imports, reason) == (set(arcs["source"]), len(arcs), None)
+    assert len(statements("docs/cypher.md")) >= 3
+    for statement in statements("docs/cypher.md"):
+        assert rows(db, statement), statement
 
 
 def test_the_pipeline_in_cypher_alone(db, command):
-    asking, reading = blocks("docs/jobs.md", "cypher")
+    asking, reading = statements("docs/jobs.md")
     for statement in asking.split(";")[:-1]:
         rows(db, statement)
     assert rows(db, reading) == [(None, None, [])]
@@ -74,4 +98,4 @@ def test_links(page):
         assert target.exists(), path
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
