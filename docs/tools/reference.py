@@ -153,7 +153,7 @@ def procedures_page() -> Iterator[str]:
         text, example = description.replace("\\\n", "").split("Example:")
         arguments = re.findall(r'@Name\((?:value = )?"(\w+)"', parameters)
         yield f"## {name}"
-        yield f"`{name}({', '.join(arguments)})` yields {', '.join(f'`{column}`' for column in columns[row])}."
+        yield f"`{name}({', '.join(arguments)})` yields {', '.join(f'`{each}`' for each in columns[row])}."
         yield _one_line(text)
         yield f"```cypher\n{_one_line(example)}\n```"
 

@@ -18,7 +18,7 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
 
 
 def on_page_markdown(markdown: str, page: Page, **_: object) -> str:
-    """Point links at the top pages' new place. A link to a source file, which the site lacks, becomes text."""
+    """Point links at the top pages' new place. A link to a source file becomes plain text."""
     if page.file.src_uri.startswith("reference/"):
         return markdown
     for name in TOP_PAGES:
