@@ -60,7 +60,7 @@ def _in_a_new_process(bench: Bench, way: str, vertex: int) -> tuple[float, int, 
     home = bench.scratch / "passing"
     shutil.rmtree(home, ignore_errors=True)
     variables = {name: value for name, value in os.environ.items() if not name.startswith("NEO4J_")}
-    variables |= {"CONDTRUSS_HOME": str(home), "CONDTRUSS_PREPARE": "off"}
+    variables["CONDTRUSS_HOME"] = str(home)
     command = [sys.executable, "-c", _FRAME.format(_PROGRAMS[way]), bench.path(_GRAPH), str(vertex)]
     try:
         seconds, done = timed(subprocess.run, command, env=variables, check=True, stdout=subprocess.PIPE)

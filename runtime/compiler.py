@@ -21,9 +21,6 @@ def kernel(function: Function) -> Function:
     return compiled
 
 
-uncounted_kernel = kernel
-
-
 def step(function: Function) -> Function:
     """Compile a function that only kernels call. It needs no entry from Python, and no cache of its own."""
     return _compiled(function, **known_options(no_cpython_wrapper=True))
@@ -39,7 +36,7 @@ def inlined_step(function: Function) -> Function:
     return _compiled(function, **known_options(no_cpython_wrapper=True, forceinline=True))
 
 
-def _compiled(function: Function, **options: bool) -> Function:
+def _compiled(function: Function, **options: Any) -> Function:
     options |= known_options(_nrt=False, no_cfunc_wrapper=True)
     dispatcher = numba.njit(error_model="numpy", **options)(function)
     ignore_literals(dispatcher)

@@ -13,6 +13,7 @@ import psutil
 
 from condtruss.runtime.cgroups import enclosing_groups
 from condtruss.runtime.errors import InputError
+from condtruss.runtime.whole_numbers import whole_number
 
 # By cgroup version: the files of the limit and of the usage, and the statistic of what can be reclaimed.
 _FILES = {
@@ -25,7 +26,7 @@ _SIZE = re.compile(r"(\d{1,30}(?:\.\d{1,30})?) ?([kmgt]?)(?:i?b)?")
 
 def size_in_bytes(value: int | str) -> int:
     """Convert a number of bytes, or a size such as "512M" or "1.5 GiB", to bytes. 1K is 1024 bytes."""
-    count: object = value
+    count: object = whole_number(value)
     if isinstance(value, str) and (size := _SIZE.fullmatch(value.strip().lower())):
         count = int(Fraction(size[1]) * 1024 ** " kmgt".index(size[2] or " "))
     if isinstance(count, bool) or not isinstance(count, Integral) or count < 1:

@@ -11,6 +11,7 @@ from typing import Any, Generic, Self, TypeVar
 
 from condtruss.runtime.cgroups import cpu_quotas
 from condtruss.runtime.errors import InputError
+from condtruss.runtime.whole_numbers import whole_number
 
 Result = TypeVar("Result")
 
@@ -23,9 +24,10 @@ def thread_count(threads: int | None) -> int:
     if threads is None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         return min([cores, *cpu_quotas()])
-    if isinstance(threads, bool) or not isinstance(threads, Integral) or threads < 1:
+    count = whole_number(threads)
+    if isinstance(count, bool) or not isinstance(count, Integral) or count < 1:
         raise InputError(f"threads must be a whole number from 1 up, or None for all cores, not {threads!r}.")
-    return int(threads)
+    return int(count)
 
 
 class _Task(Generic[Result]):

@@ -164,9 +164,7 @@ def _check_releases(client: Any) -> None:
 
     def installed() -> str:  # nested, so that Dask sends its code to where the package may be missing
         try:
-            from condtruss.index.decomposition import cluster
-
-            return cluster.release()
+            return str(import_module("condtruss.index.decomposition.cluster").release())
         except (ImportError, AttributeError) as error:
             return f"no usable condtruss ({error})"
 

@@ -16,12 +16,12 @@ from condtruss.index.peeling.intersection import UNLISTED, intersect
 from condtruss.index.peeling.support_tables import IN, LOSSES, OUT, Supports, absent_mark
 from condtruss.index.peeling.triangles import Listing, SortedNeighbours, Triangles
 from condtruss.runtime.arrays import Bytes, Int64s, UInt32s
-from condtruss.runtime.compiler import inlined, kernel
+from condtruss.runtime.compiler import inlined, kernel, step
 from condtruss.runtime.intrinsics import at, prefetch, row_under, subtract_row
 
 BATCH = 512  # numbers, two to a loss, that wait before they are subtracted
-_FAR, _NEAR = 20, 8  # how many places ahead in the queue we prefetch a record, and what it points to
-_SHORT_QUEUE = 48  # enough to prefetch from
+_FAR, _NEAR = 8, 3  # how many places ahead in the queue we prefetch a record, and what it points to
+_SHORT_QUEUE = 24  # enough to prefetch from
 
 
 class Peel(NamedTuple):
@@ -86,7 +86,7 @@ def peel_to(
                 break
         _prefetch_removals(records, lists, directions, supports, queue, head, tail)
         edge = queue[at(head)] >> 1
-        head += 1 + ((head + 1 < tail) & (queue[at(head + 1)] >> 1 == edge))  # both arcs go in one removal
+        head += 1
 
         record = records[at(edge)]
         down, up = supports[at(edge), 0] < absent >> 1, supports[at(edge), 2] < absent >> 1
@@ -121,7 +121,7 @@ def queue_weak_arcs(
     return tail
 
 
-@inlined
+@step
 def _find_weak(
     supports: Supports, absent: int, live: UInt32s, kc: int, kf: int, weak: UInt32s
 ) -> tuple[int, int, int, int]:
@@ -137,9 +137,8 @@ def _find_weak(
         live_count += row_under(supports, edge, absent >> 1, absent >> 1)
         weak_count += row_under(supports, edge, kc, kf)
         if row_under(supports, edge, least_cycles, least_flows):
-            for column in (0, 2):
-                least_cycles = min(least_cycles, np.int64(supports[edge, column]))
-                least_flows = min(least_flows, np.int64(supports[edge, column + 1]))
+            least_cycles = min(least_cycles, supports[edge, 0], supports[edge, 2])
+            least_flows = min(least_flows, supports[edge, 1], supports[edge, 3])
     return live_count, weak_count, least_cycles, least_flows
 
 
@@ -180,7 +179,7 @@ def _note_losses(
     return end + 4 * count
 
 
-@inlined
+@step
 def _subtract(
     half_edges: UInt32s,
     supports: Supports,
@@ -208,11 +207,10 @@ def _subtract(
 def _prefetch_removals(
     records: Any, lists: UInt32s, directions: Bytes, supports: Supports, queue: UInt32s, head: int, tail: int
 ) -> None:
-    """Prefetch the records of removals far ahead in the queue, and what a nearer one's record points to."""
-    for place in range(head + _FAR, head + _FAR + 2):  # the head can move by two
-        far = queue[at(min(place, tail - 1))] >> 1
-        prefetch(records, far)
-        prefetch(supports, far)
+    """Prefetch the record of a removal far ahead in the queue, and what a nearer one's record points to."""
+    far = queue[at(min(head + _FAR, tail - 1))] >> 1
+    prefetch(records, far)
+    prefetch(supports, far)
     near = records[at(queue[at(min(head + _NEAR, tail - 1))] >> 1)]
     prefetch(directions, near.high_offset)
     prefetch(lists, near.first)

@@ -93,10 +93,7 @@ def _estimate_work(supports: Supports, absent: int, live: UInt32s, kc: int) -> i
     for edge in live:
         heavier = 0
         for direction in range(2):
-            cycles, flows = (
-                np.int64(supports[edge, 2 * direction]),
-                np.int64(supports[edge, 2 * direction + 1]),
-            )
+            cycles, flows = supports[edge, 2 * direction], supports[edge, 2 * direction + 1]
             stays = (kc <= cycles) & (cycles < absent >> 1)
             heavier = max(heavier, (max(cycles, flows) + _WORK_PER_EDGE) * stays)
         work += heavier

@@ -123,7 +123,7 @@ def _place_by_high(
 ) -> None:
     """Put each arc of by_low[first:last] at the next place of its high vertex."""
     for low in range(len(places)):
-        for entry in range(max(first, np.int64(low_starts[low])), min(last, np.int64(low_starts[low + 1]))):
+        for entry in range(max(first, low_starts[low]), min(last, low_starts[low + 1])):
             high = by_low[at(entry), 0]
             place = places[high]
             places[high] = place + 1

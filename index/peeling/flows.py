@@ -115,10 +115,10 @@ def _peel_components(level: _Level, grouped: UInt32s, bounds: UInt32s) -> tuple[
             for place in range(first, tail):
                 prefetch(arcs, queue[at(min(place + 16, tail - 1))])
                 queue[at(place)], highest[at(place)] = arcs[queue[at(place)]], kf
-            least[kf], through = min(np.int64(least[kf]), cycles), min(through, cycles)
+            least[kf], through = min(least[kf], cycles), min(through, cycles)
             live, kf = live[:count], max(kf + 1, flows)
         if tail < full:
-            through = min(through, np.int64(settled.by_kf[ceiling]))
+            through = min(through, settled.by_kf[ceiling])
         settled.components[first_arc] = (kc << 16) + through + 1
     return tail, skipped_through
 

@@ -189,6 +189,7 @@ def test_our_indexes_under_other_names_serve(db, things, declare):
 def test_an_index_or_a_constraint_that_is_in_our_way_is_named(db, things, declare):
     graph = things.built(clique("abc"))
     declare("CONSTRAINT one_level FOR (n:Supernode) REQUIRE n.kc IS UNIQUE")
+    things.link(clique("xyz"))  # a second supernode at the same level
     with pytest.raises(ServerError, match="constraint of yours on the label 'Supernode'"):
         graph.build()
     assert_no_debris(db, graph)

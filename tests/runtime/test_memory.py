@@ -10,6 +10,7 @@ from condtruss.runtime.errors import InputError
     [
         (7, 7),
         ("7", 7),
+        (8e9, 8 * 10**9),
         ("8G", 2**33),
         (" 1.5 GiB ", 3 * 2**29),
         ("512mb", 2**29),
@@ -21,7 +22,7 @@ def test_sizes_become_bytes(size, count):
     assert memory.size_in_bytes(size) == count
 
 
-@pytest.mark.parametrize("size", ["", "G", "0G", "-1G", "8X", "1e9", "9" * 40, 0, 2.0, True, None])
+@pytest.mark.parametrize("size", ["", "G", "0G", "-1G", "8X", "1e9", "9" * 40, 0, 2.5, True, None])
 def test_what_is_no_size_is_refused(size):
     with pytest.raises(InputError, match="such as 512M or 8G"):
         memory.size_in_bytes(size)

@@ -33,3 +33,7 @@ def test_the_default_is_within_the_cpu_quota(tmp_path, monkeypatch, version, quo
     monkeypatch.setattr(cgroups, "MEMBERSHIPS", tmp_path / "cgroup")
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
     assert (thread_count(None), thread_count(7)) == (count, 7)
+
+
+def test_a_whole_float_is_a_number_of_threads():
+    assert repr(thread_count(2.0)) == "2"
