@@ -27,7 +27,7 @@ from condtruss.loader.content.read_options import ReadOptions
 from condtruss.loader.edges.edge_list import EdgeList
 from condtruss.loader.writing.offline_import import finish_import
 from condtruss.loads import Load, index_of
-from condtruss.runtime.background import in_background
+from condtruss.runtime.background import in_background, result_of
 from condtruss.runtime.errors import InputError, ServerError
 from condtruss.runtime.terminal import note
 
@@ -128,7 +128,7 @@ class Database:
             index = in_background(partial(index_of, edge_list)) if build and not append else None
             lines = load.write_graph(edge_list, keep_repeats=options.get("repeats") == "keep")
             if build:
-                load.write_index(self._cache, index.result() if index else None)
+                load.write_index(self._cache, result_of(index) if index else None)
         return Graph(self._connection, self._cache, name, edge_list.report.lines() + lines)
 
     def _store(
@@ -226,13 +226,14 @@ class Database:
             >>> import condtruss
             >>> db = condtruss.connect()
             >>> _ = db.driver.execute_query(
-            ...     "CREATE (a:Account {iban: 'A'})-[:SENT]->(:Tx {amount: 500})-[:TO]->(b:Account)"
-            ...     " SET b.iban = 'B' CREATE (b)-[:SENT]->(:Tx {amount: 5})-[:TO]->(a)"
+            ...     "UNWIND [['A', 'B', 500], ['B', 'C', 400], ['C', 'A', 300], ['B', 'A', 5]] AS row"
+            ...     " MERGE (a:Account {iban: row[0]}) MERGE (b:Account {iban: row[1]})"
+            ...     " CREATE (a)-[:SENT]->(:Tx {amount: row[2]})-[:TO]->(b)"
             ... )
             >>> large = "(source)-[:SENT]->(t:Tx)-[:TO]->(target) WHERE t.amount > $least"
             >>> graph = db.attach("pay", label="Account", key="iban", pattern=large, parameters={"least": 99})
             >>> graph.build().arcs
-            1
+            3
         """
         graph = describe_attached(
             self._connection,

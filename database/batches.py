@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 import neo4j
 
 from condtruss.database.writer import Writer
+from condtruss.runtime.background import result_of
 from condtruss.runtime.errors import TooLargeError
 from condtruss.runtime.terminal import progress
 
@@ -135,7 +136,7 @@ def _write_in_batches(writer: Writer, rows: Rows, threads: int) -> None:
         with ThreadPoolExecutor(threads) as pool, writer.connection.cancelling():
             try:
                 outcomes = [pool.submit(copy_context().run, try_to_write, batch) for batch in batches]
-                written = [outcome.result() for outcome in outcomes]
+                written = [result_of(outcome) for outcome in outcomes]
             finally:
                 pool.shutdown(wait=False, cancel_futures=True)
         # The rest go one at a time: beside another batch, even a single row may not fit.

@@ -279,7 +279,7 @@ def dropped_on_interrupt(session: neo4j.Session) -> Iterator[None]:
     try:
         yield
     except (KeyboardInterrupt, SystemExit):
-        session.__exit__(asyncio.CancelledError, asyncio.CancelledError(), None)
+        session.__exit__(asyncio.CancelledError, asyncio.CancelledError(), None)  # type: ignore[no-untyped-call]
         raise
 
 

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from contextvars import copy_context
 from typing import TypeVar
@@ -22,6 +22,16 @@ def in_background(work: Callable[[], Result]) -> Future[Result]:
 
     threading.Thread(target=copy_context().run, args=(run,), daemon=True).start()
     return outcome
+
+
+def result_of(outcome: Future[Result]) -> Result:
+    """Wait for another thread's result, in a way that Ctrl-C ends.
+
+    Importing Polars installs a signal handler under which the system resumes a wait that has no timeout.
+    """
+    while not wait([outcome], timeout=60).done:
+        pass
+    return outcome.result()
 
 
 @contextmanager

@@ -9,7 +9,9 @@ tests' own servers have Cypher 5, like the local server.
 
 import os
 import secrets
-from contextlib import ExitStack, closing, contextmanager
+import shutil
+import subprocess
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import neo4j
@@ -84,13 +86,8 @@ def ask(settings, statement, **parameters):
 
 
 def docker_answers():
-    import docker
-
-    try:
-        with closing(docker.from_env(timeout=5)) as engine:
-            return engine.ping()
-    except (docker.errors.DockerException, OSError):
-        return False
+    """Asks by the command, since the Python client leaves a socket open when no engine answers."""
+    return shutil.which("docker") and subprocess.run(["docker", "info"], capture_output=True).returncode == 0
 
 
 def image_variable(setting):

@@ -17,7 +17,7 @@ from condtruss.database.raw.lookup import Key
 from condtruss.database.raw.pattern_size import PatternSizeCheck
 from condtruss.database.statements import statements_of
 from condtruss.runtime.arrays import Int32s, Int64s
-from condtruss.runtime.background import in_background
+from condtruss.runtime.background import in_background, result_of
 from condtruss.runtime.terminal import progress
 
 _CYPHER = statements_of(__name__)
@@ -111,7 +111,7 @@ def _read_ends(
         try:
             read_share(0)
             for other in others:
-                other.result()
+                result_of(other)
         finally:
             is_over.set()
     sources, targets = map(np.concatenate, zip(*pages, strict=True))

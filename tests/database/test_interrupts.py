@@ -4,11 +4,12 @@ import signal
 import threading
 
 import neo4j
+import polars  # noqa: F401 (its signal handler makes the system resume a wait that has no timeout)
 import pytest
 
 from condtruss.database import batches
 from condtruss.database.writer import sole_writer
-from condtruss.runtime.background import in_background
+from condtruss.runtime.background import in_background, result_of
 from tests.databases import eventually, rows
 
 ENDLESS = "EXISTS { UNWIND range(1, 10000000) AS a UNWIND range(1, 10000000) AS b MATCH (n {id: -a - b}) }"
@@ -44,7 +45,7 @@ def in_a_transaction(access):
 
 def on_another_thread(connection):
     with connection.cancelling():
-        in_background(lambda: connection.read(STATEMENT)).result()
+        result_of(in_background(lambda: connection.read(STATEMENT)))
 
 
 def in_batches(connection):
