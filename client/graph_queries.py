@@ -10,6 +10,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, Literal, Unpack
 
+import numpy as np
 import pandas as pd
 
 from condtruss.answer import Answer
@@ -364,8 +365,12 @@ class GraphQueries(ABC):
         from condtruss.index.decomposition.frames import points_frame
 
         keys, arcs, skylines = self._read(lambda snapshot: snapshot.contents())
-        any_key = next((key for key in keys if key is not None), None)  # keeps vanished ones off the dtype
-        return points_frame(pd.Index([any_key if key is None else key for key in keys]), arcs, skylines)
+        # A vertex that has lost its arcs keeps its number, but its key must not decide the columns' dtype.
+        has_arc = np.zeros(len(keys), np.bool_)
+        has_arc[arcs.sources] = has_arc[arcs.targets] = True
+        any_key = keys[arcs.sources[0]] if len(arcs.sources) else None
+        names = [key if used else any_key for key, used in zip(keys, has_arc.tolist(), strict=True)]
+        return points_frame(pd.Index(names), arcs, skylines)
 
     def nodes(self, vertices: Vertices) -> pd.DataFrame:
         """Read some vertices' nodes with their properties, to join to `related`, `groups` or `scores`.

@@ -112,6 +112,14 @@ def test_updates_keep_the_index_exact(changes):
         assert (graph.status().nodes, graph.status().relationships) == (len(naive.vertices(arcs)), len(arcs))
 
 
+def test_a_vertex_that_is_gone_leaves_no_trace_in_the_types():
+    graph = condtruss.build([(0, 1), (1, 2), (2, 0)])
+    before = graph.skylines()
+    graph.update(add=[(2, "x")])
+    graph.update(remove=[(2, "x")])
+    pd.testing.assert_frame_equal(graph.skylines(), before)
+
+
 def people():
     graph = networkx.MultiDiGraph()
     graph.add_nodes_from(

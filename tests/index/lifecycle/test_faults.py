@@ -191,7 +191,9 @@ def test_commits_whose_replies_are_lost_happen_once(db, server):
         losses.active = True
         flaky.load(as_frame(NEW), "g")
         graph = flaky.load(as_frame(OLD), "g", replace=True, build=True)
-        graph.build()  # which also deletes the first
+        graph.build()  # which keeps every row
+        graph.drop()
+        graph.build()
         assert not graph.update(add=ADDED, remove=REMOVED).stale
         losses.active = False
         graph.truss(0).save("once")
@@ -229,7 +231,7 @@ def test_the_server_is_killed_during_a_build(local_server, monkeypatch):
 
 
 @pytest.mark.newest_server_only
-@pytest.mark.filterwarnings("ignore:.*has no (cycle )?triangle")
+@pytest.mark.filterwarnings("ignore:.*no (cycle )?triangle")
 def test_a_large_star_under_a_small_transaction_memory_limit(local_server):
     star = pd.DataFrame({"source": 0, "target": range(1, 200_001)})
     with connect(local_server({"dbms.memory.transaction.total.max": "16m"}).start()) as db:

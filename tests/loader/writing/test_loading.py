@@ -83,6 +83,7 @@ def test_replace_and_append(db):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*no (cycle )?triangle")
 def test_appended_ids_meet_the_stored_ones_whatever_their_type(db):
     db.load(as_frame({(1, 2)}), "g")
     db.load(as_frame({("2", "x"), ("x", "3")}), "g", append=True)
@@ -133,6 +134,7 @@ def test_an_attached_graph_is_never_loaded_over_or_deleted(db, things):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*no (cycle )?triangle")
 def test_the_longest_id_fits_every_index_and_a_longer_one_is_refused(db):
     longest = "é" * (MAX_ID_BYTES // 2)
     graph = db.load(as_frame({(longest, "a")}), "g")
@@ -146,7 +148,8 @@ def test_the_longest_id_fits_every_index_and_a_longer_one_is_refused(db):
 @pytest.mark.slow
 def test_a_graph_without_arcs_builds_and_grows(db):
     graph = db.load(as_frame(set()), "g")
-    assert (graph.build().arcs, len(graph.skylines())) == (0, 0)
+    with pytest.warns(UserWarning, match="has no arcs"):
+        assert (graph.build().arcs, len(graph.skylines())) == (0, 0)
     graph.update(add=sorted(OLD))
     assert pairs_of(graph.truss("a").edges) == OLD
     graph.update(remove=sorted(OLD))
