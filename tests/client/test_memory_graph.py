@@ -79,9 +79,9 @@ def updated(graph, add, weights, remove, repeats):
 
 @small_graphs_draw_warnings
 @pytest.mark.newest_server_only
-@pytest.mark.parametrize("examples", [2, pytest.param(15, marks=pytest.mark.slow)])
-def test_it_agrees_with_neo4j_after_random_updates(db, examples):
-    @settings(max_examples=examples, phases=[Phase.generate])  # shrinking would take many minutes
+@pytest.mark.slow
+def test_it_agrees_with_neo4j_after_random_updates(db):
+    @settings(max_examples=15, phases=[Phase.generate])  # shrinking would take many minutes
     @given(st.integers(0, 1000), st.lists(updates, min_size=2, max_size=4), st.booleans())
     def agree(seed, changes, as_text):
         wipe(db)

@@ -106,6 +106,7 @@ def relationship_ids(items):
     return {r.element_id for item in items for r in getattr(item, "relationships", [item])}
 
 
+@pytest.mark.slow
 def test_the_others_give_the_rows_and_columns_of_the_library(db, things):
     graph = things.built(clustered(3) | clique(range(4)))
     for name in OF_VERTICES + OF_THE_GRAPH:

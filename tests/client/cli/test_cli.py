@@ -60,6 +60,7 @@ def test_from_a_file_to_answers_and_back_to_nothing(db, command, tmp_path):
     assert not census(db)
 
 
+@pytest.mark.slow
 def test_update_takes_the_options_of_reading(db, command, tmp_path):
     db.load(as_frame(clique("abc")), "g", build=True)
     (file := tmp_path / "more.csv").write_text("p;q\nd;a\n")

@@ -17,6 +17,7 @@ QUESTIONS = ["community a", "truss a", "levels a", "related a", "groups", "score
 
 
 @pytest.mark.newest_server_only
+@pytest.mark.slow
 def test_a_file_gets_the_answers_of_a_stored_graph(ask, command, tmp_path):
     arcs = clustered(5, vertices=20, groups=5)
     as_frame(arcs).assign(weight=1.5).to_csv(file := tmp_path / "g.csv", index=False)

@@ -17,6 +17,7 @@ def no_jar_yet(tmp_path, monkeypatch):
     monkeypatch.setattr(ecj, "cache_folder", lambda: tmp_path / "caché")
 
 
+@pytest.mark.slow
 def test_a_jar_is_compiled_once_for_java_17_and_again_if_damaged(monkeypatch):
     monkeypatch.setenv("JAVA_TOOL_OPTIONS", "-XX:+NoSuchOption")
     files = {"Hello.java": HELLO, "texts/note.txt": "é\n"}

@@ -277,6 +277,7 @@ def test_the_options_on_the_command_line(db, command):
         db.attach("pay", **options)
 
 
+@pytest.mark.slow
 def test_a_patterns_variables_may_be_named_like_ours(db):
     models.pay(db, [(u, v, 500, None) for u, v in clique("abc")] + [("c", "d", 5, None)])
     rows(db, "MATCH (n:Tx) SET n:key, n.key = n.amount")

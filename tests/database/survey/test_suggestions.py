@@ -75,6 +75,7 @@ def test_the_useful_graph_comes_first_and_one_pasted_line_indexes_it(db, command
     assert "3 vertices" in command(*shlex.split(next_command)[1:]).stdout
 
 
+@pytest.mark.slow
 def test_the_table_gives_arguments_for_attach(db):
     arcs = freight(db)
     found = db.suggest()

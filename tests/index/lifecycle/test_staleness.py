@@ -54,6 +54,7 @@ def test_an_update_marks_the_graphs_that_share_its_relationships(db, things):
 
 
 @pytest.mark.parametrize("large", [False, True])
+@pytest.mark.slow
 def test_loads_and_drops_mark_the_graphs_on_their_nodes(db, in_steps, large):
     loaded, apart = (db.load(as_frame(RING), name, build=True) for name in ("g", "apart"))
     rows(db, "MATCH (n:g) SET n:Vip CREATE (n)-[:OWNS]->(:Pet {id: n.id})")
@@ -72,6 +73,7 @@ def test_loads_and_drops_mark_the_graphs_on_their_nodes(db, in_steps, large):
             graph.refresh()
 
 
+@pytest.mark.slow
 def test_writing_a_property_marks_the_patterns_that_read_it(db):
     loaded = db.load(as_frame(clique(range(4))), "g", build=True)
     arc = "(source)-[r:LINKS_TO]->(target)"
