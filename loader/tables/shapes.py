@@ -89,7 +89,8 @@ def _matrix_graph(table: Table, is_asked: bool, report: ReadReport) -> ParsedGra
     names = objects([table.header[column] for column in table.filled]) if table.header else None
     if names is None and _heads_a_matrix(grid):
         names, grid = grid[0], grid[1:]
-    names, grid, sums = _without_sums(names, grid)
+    moved = _without_sums(*_with_margins_last(names, grid))
+    names, grid, sums = moved if moved[-1] else _without_sums(names, grid)
     if sums and _MARGIN.fullmatch(grid[-1, 0]):  # someone has added sums below a pivot table's own
         names, grid, _ = _without_sums(names, grid)
     matrix = _square(names, grid, is_asked, is_pivot=bool(sums))
@@ -105,14 +106,13 @@ def _matrix_graph(table: Table, is_asked: bool, report: ReadReport) -> ParsedGra
     )
     sources, targets, weights = matrix
     if sums:
-        report.notes.append(f"Passed over the sums in the last {sums}.")
-    elif _MARGIN.fullmatch(last := str(sources[-1])) and np.array_equal(
-        weights[-1] != 0, weights[:-1].any(0)
-    ):
-        report.warnings.append(
-            f"{shown(last)} is joined to every vertex, but its cells are not their sums, so it was read as a"
-            " vertex. If it is none, delete its row and its column."
-        )
+        report.notes.append(f"Passed over the {sums} of sums.")
+    for row in np.flatnonzero(_are_margins(sources)):
+        if np.array_equal(weights[row] != 0, np.delete(weights, row, 0).any(0)):
+            report.warnings.append(
+                f"{shown(sources[row])} is joined to every vertex, but its cells are not their sums, so it"
+                " was read as a vertex. If it is none, delete its row and its column."
+            )
     rows, columns = np.nonzero(weights)
     only_targets = pd.unique(targets[~pd.Index(targets).isin(sources)])
     return ParsedGraph(
@@ -160,6 +160,20 @@ def _may_end_in_sums(table: Table) -> bool:
     label, *cells = (str(table.cells(column, np.array([table.length - 1]))[0]) for column in table.filled)
     is_small = table.length <= _MOST_PIVOT_ROWS
     return is_small and not NUMERIC.fullmatch(label) and all(map(NUMERIC.fullmatch, filter(None, cells)))
+
+
+def _are_margins(labels: Column) -> Column:
+    """Which of the labels are words such as Total."""
+    return np.array([bool(_MARGIN.fullmatch(str(label))) for label in labels], bool)
+
+
+def _with_margins_last(names: Column | None, grid: Column) -> tuple[Column | None, Column]:
+    """Move the rows and columns that are labelled as sums to the end, from wherever sorting has put them."""
+    if names is None:
+        return names, grid
+    rows = np.argsort(_are_margins(grid[:, 0]), kind="stable")
+    columns = [0, *1 + np.argsort(_are_margins(names[1:]), kind="stable")]
+    return names[columns], grid[rows][:, columns]
 
 
 def _without_sums(names: Column | None, grid: Column) -> tuple[Column | None, Column, str]:

@@ -214,6 +214,13 @@ def test_a_pivot_table_lacks_those_who_only_send_or_only_receive(form, arcs, sil
     assert attempt(form(table.iloc[:-1, :-1]), format="matrix") == (arcs, "")
 
 
+@pytest.mark.parametrize("shifts", [(1, 1), (0, 1), (1, 0), (2, 3)])
+def test_labelled_sums_are_no_vertex_wherever_they_stand(shifts):
+    table = pivot(ARCS, margins_name="Total")
+    rows, columns = ([*labels[-by:], *labels[:-by]] for labels, by in zip(table.axes, shifts, strict=True))
+    check(table.loc[rows, columns].to_csv(), ARCS)
+
+
 def test_a_second_row_of_sums_is_no_vertex_either():
     table = pivot(ARCS)
     check(pd.concat([table, table.sum().to_frame("Total").T]).to_csv(), ARCS)
