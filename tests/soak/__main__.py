@@ -107,11 +107,18 @@ class Soak:
         """Returns the fault if it hit, and the write's error: None, a message or "killed"."""
         kind, sent, hit = (write.kind, in_steps), [], threading.Event()
         at = self.rng.randrange(6 if stage else self.lengths.get(kind, 40))
+        # The writer need not wait for its last request, so a fault can be on its way when it has ended.
+        striking, is_over = threading.Lock(), threading.Event()
         kills_both = self.rng.random() < 0.5
         received, outcome = self.forks.Pipe(duplex=False)
         writer = self.forks.Process(target=writing.perform, args=(self.settings, write, in_steps, outcome))
 
         def on_request(line, data):
+            with striking:
+                if not is_over.is_set():
+                    strike_if_due(line, data)
+
+        def strike_if_due(line, data):
             if sent or not stage or stage in data:
                 sent.append(data)
             if hit.is_set() or len(sent) <= at + 3 or (fault == "lose a reply" and not data.endswith(COMMIT)):
@@ -133,21 +140,26 @@ class Soak:
         writer.start()
         outcome.close()
         deadline = time.monotonic() + 600
-        while writer.is_alive() or self.outages % 2:
+        while writer.is_alive():
             assert time.monotonic() < deadline, f"{write} hangs"
             writer.join(0.05)
-            if self.outages % 2:
-                eventually(lambda: not self.server.status().running)
-                self.server.start()
-                eventually(self._answers)
-                self.outages += 1
-        self.relay.on_request = lambda *_: None
+            self._restart_if_killed()
+        with striking:
+            is_over.set()
+        self._restart_if_killed()
         assert writer.exitcode in (0, -9), f"{write} crashed"
         if hit.is_set():
             self.tally["faults"][fault] += 1
         if writer.exitcode == 0 and not stage:
             self.lengths[kind] = len(sent)
         return fault if hit.is_set() else None, "killed" if writer.exitcode else received.recv()
+
+    def _restart_if_killed(self):
+        if self.outages % 2:
+            eventually(lambda: not self.server.status().running)
+            self.server.start()
+            eventually(self._answers)
+            self.outages += 1
 
     def _answers(self):
         with suppress(neo4j.exceptions.DriverError):
