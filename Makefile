@@ -23,6 +23,8 @@ export NUMBA_CACHE_DIR ?= $(CURDIR)/.venv/kernels
 # Reading, one graph's life in Neo4j, and the command line.
 SHORT_SET := tests/test_dependencies.py tests/test_on_a_terminal.py tests/loader/tables tests/loader/content \
 	tests/loader/formats/test_formats.py tests/client/cli/test_cli.py tests/client/test_connect.py
+# The oldest Typer imports names that the newest Click has deprecated.
+OLD_TYPER := -W "ignore:'click.:DeprecationWarning"
 
 .PHONY: help demo develop test test-slow soak test-lowest lint docs benchmark constraints
 
@@ -46,7 +48,8 @@ soak: $(FOR_DEVELOPERS) ## Check random writes under 300 random faults; ARGS="--
 
 test-lowest: $(FOR_DEVELOPERS) $(LOWEST) ## Run a short set on the lowest versions; needs Python 3.11 or 3.12
 	PYTHONPATH="$(CURDIR)/$(LOWEST)" NUMBA_CACHE_DIR="$(NUMBA_CACHE_DIR)-lowest" TEST_PINS=constraints-lowest.txt \
-		$(BIN)/python -m pytest --disable-plugin-autoload -p xdist $(or $(ARGS),-m "not slow" $(SHORT_SET))
+		$(BIN)/python -m pytest --disable-plugin-autoload -p xdist $(OLD_TYPER) \
+		$(or $(ARGS),-m "not slow" $(SHORT_SET))
 
 lint: $(FOR_DEVELOPERS) ## Check style, formatting and types
 	$(BIN)/ruff check .

@@ -335,7 +335,7 @@ def test_py2neo_nodes_are_named_by_id_then_name():
 def test_node_link_json_keeps_vertex_attributes():
     network = nx.DiGraph([("a", "b")])
     network.add_node("c", size=2)
-    assert plain(read(json.dumps(nx.node_link_data(network))).vertices) == [
+    assert plain(read(json.dumps(nx.node_link_data(network, edges="links"))).vertices) == [
         ("a", None),
         ("b", None),
         ("c", 2),
