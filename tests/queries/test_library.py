@@ -6,6 +6,7 @@ from pathlib import Path
 
 import neo4j
 import pytest
+from neo4j.exceptions import CypherSyntaxError
 
 from condtruss.database.raw.catalog import RawGraph
 from condtruss.queries.cypher_library import LIBRARY, library_query, purpose
@@ -148,8 +149,12 @@ def test_no_variable_of_a_users_query_changes_a_statement(db, things, name):
     assert unordered(rows(db, f"{start} CALL (*) {{\n{inner}}} RETURN {columns}", **QUESTION)) == unordered(
         wanted
     )
-    collected = one(db, f"{start} RETURN COLLECT {{\n{as_list}}}", **QUESTION)
-    assert unordered(collected) == unordered(wanted)
+    collecting = f"{start} RETURN COLLECT {{\n{as_list}}}"
+    if HAS_CYPHER_25 or name in ("levels", "groups", "tightest", "summary", "answers"):
+        assert unordered(one(db, collecting, **QUESTION)) == unordered(wanted)
+    else:  # there 5.26 refuses every taken name that a nested subquery returns, which is no wrong answer
+        with pytest.raises(CypherSyntaxError, match="is shadowing a variable"):
+            one(db, collecting, **QUESTION)
 
 
 def test_a_pasted_community_answers_each_row_of_a_users_query(db, things):

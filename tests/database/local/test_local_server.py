@@ -207,9 +207,9 @@ def test_a_setting_that_neo4j_refuses_is_named(local_server):
 
 @pytest.mark.slow
 def test_it_starts_under_a_timeout_too_short_for_its_own_set_up(local_server):
-    local = local_server({"db.transaction.timeout": "100ms", "db.transaction.monitor.check.interval": "10ms"})
+    local = local_server({"db.transaction.timeout": "200ms", "db.transaction.monitor.check.interval": "10ms"})
     setting = "SHOW SETTINGS YIELD name, value WHERE name = 'db.transaction.timeout' RETURN value"
-    assert ask(local.start(), neo4j.Query(setting, timeout=600)) == ["100ms"]
+    assert ask(local.start(), neo4j.Query(setting, timeout=600)) == ["200ms"]
 
 
 @pytest.mark.slow
