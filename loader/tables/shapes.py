@@ -89,8 +89,7 @@ def _matrix_graph(table: Table, is_asked: bool, report: ReadReport) -> ParsedGra
     names = objects([table.header[column] for column in table.filled]) if table.header else None
     if names is None and _heads_a_matrix(grid):
         names, grid = grid[0], grid[1:]
-    moved = _without_sums(*_with_margins_last(names, grid))
-    names, grid, sums = moved if moved[-1] else _without_sums(names, grid)
+    names, grid, sums = _without_sums_anywhere(names, grid)
     if sums and _MARGIN.fullmatch(grid[-1, 0]):  # someone has added sums below a pivot table's own
         names, grid, _ = _without_sums(names, grid)
     matrix = _square(names, grid, is_asked, is_pivot=bool(sums))
@@ -167,13 +166,17 @@ def _are_margins(labels: Column) -> Column:
     return np.array([bool(_MARGIN.fullmatch(str(label))) for label in labels], bool)
 
 
-def _with_margins_last(names: Column | None, grid: Column) -> tuple[Column | None, Column]:
-    """Move the rows and columns that are labelled as sums to the end, from wherever sorting has put them."""
-    if names is None:
-        return names, grid
-    rows = np.argsort(_are_margins(grid[:, 0]), kind="stable")
-    columns = [0, *1 + np.argsort(_are_margins(names[1:]), kind="stable")]
-    return names[columns], grid[rows][:, columns]
+def _without_sums_anywhere(names: Column | None, grid: Column) -> tuple[Column | None, Column, str]:
+    """Cut off the sums, also where sorting has moved labelled ones away from the end."""
+    if names is not None:
+        margins = _are_margins(grid[:, 0]), _are_margins(names[1:])
+        if any(map(np.any, margins)):
+            rows, later = (np.argsort(flags, kind="stable") for flags in margins)
+            columns = [0, *1 + later]
+            kept_names, kept, sums = _without_sums(names[columns], grid[rows][:, columns])
+            if sums:
+                return kept_names, kept, sums
+    return _without_sums(names, grid)
 
 
 def _without_sums(names: Column | None, grid: Column) -> tuple[Column | None, Column, str]:
