@@ -9,7 +9,6 @@ tests' own servers have Cypher 5, like the local server.
 
 import os
 import secrets
-import shutil
 import subprocess
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -87,7 +86,10 @@ def ask(settings, statement, **parameters):
 
 def docker_answers():
     """Asks by the command, since the Python client leaves a socket open when no engine answers."""
-    return shutil.which("docker") and subprocess.run(["docker", "info"], capture_output=True).returncode == 0
+    try:
+        return subprocess.run(["docker", "info"], capture_output=True, timeout=5).returncode == 0
+    except (subprocess.TimeoutExpired, OSError):
+        return False
 
 
 def image_variable(setting):
