@@ -152,6 +152,14 @@ def test_long_distances_and_radii_beyond_them(db, things, source):
         assert found(community(db, query, kc=1, kf=1)) == naive.community(arcs, query, 1, 1)
 
 
+def test_a_ball_with_too_many_relationships_is_searched_in_the_index(db, things):
+    # Vertex 0 neighbours all of a clique that has more relationships than a search may read.
+    arcs = clique(range(3)) | clique(range(10, 90)) | {(0, far) for far in range(10, 90)}
+    things.built(arcs)
+    row = community(db, 0, kc=1, kf=1)
+    assert (found(row), row["stale"]) == ((clique(range(3)), 1), False)
+
+
 @pytest.mark.parametrize("reverse", [set(), {("x", "d"), ("q", "p")}], ids=["directed", "undirected"])
 def test_an_empty_community_is_one_row_with_pythons_reason(db, things, reverse):
     graph = things.built(clique("abcd") | clique("xyz") | {("d", "x"), ("p", "q")} | reverse)

@@ -44,6 +44,11 @@ final class IndexedNeighbours implements Neighbours {
         return true;
     }
 
+    @Override
+    public void checkCost(int[] vertices) {
+        // Every arc is in memory already.
+    }
+
     /** Returns a block's vertex numbers: source, target, source and so on, each stored in `width` big-endian bytes. */
     private static int[] unpacked(byte[] packed, int width) {
         int[] ends = new int[packed.length / width];

@@ -78,6 +78,7 @@ final class LocalSearch {
         widenTo(radius);
         int[] members = ball.subList(0, sizes.get(radius)).stream().mapToInt(Integer::intValue).toArray();
         Arrays.sort(members);
+        neighbours.checkCost(members);
         return new Peeling(members, neighbours, level, limits).around(query, radius);
     }
 

@@ -9,6 +9,9 @@ interface Neighbours {
     /** Returns false only for a vertex that is in no truss of the query's level. */
     boolean mayBeMember(int vertex);
 
+    /** Throws Unusable at once if the successors of all these vertices would cost too much to read. */
+    void checkCost(int[] vertices);
+
     /** Says that this source cannot finish the search: it disagrees with the index, or has cost too much. */
     final class Unusable extends RuntimeException {
         private static final long serialVersionUID = 1;

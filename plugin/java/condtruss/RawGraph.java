@@ -104,6 +104,13 @@ final class RawGraph {
         }
     }
 
+    /** Returns how many relationships lead from a node. A pattern's matches cannot be told unread, and count as 0. */
+    long outDegree(Node node) {
+        Direction direction = undirected ? Direction.BOTH : Direction.OUTGOING;
+        return pattern != null ? 0
+                : types.stream().mapToLong(type -> node.getDegree(RelationshipType.withName(type), direction)).sum();
+    }
+
     private static List<String> texts(Object stored) {
         return stored instanceof String[] several ? List.of(several)
                 : stored instanceof String one ? List.of(one) : List.of();

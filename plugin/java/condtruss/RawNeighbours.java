@@ -65,6 +65,18 @@ final class RawNeighbours implements Neighbours {
         return false;
     }
 
+    @Override
+    public void checkCost(int[] wanted) {
+        long left = budget;
+        for (int vertex : wanted) {
+            limits.checkRunning();
+            left -= successors.containsKey(vertex) ? 0 : index.graph().outDegree(vertices.get(vertex).node);
+            if (left < 0) {
+                throw new Unusable(false);
+            }
+        }
+    }
+
     private int[] read(int vertex, Direction direction, String checksum) {
         Set<Integer> found = new HashSet<>();
         index.graph().forEachNeighbour(vertices.get(vertex).node, direction, (far, relationship) -> {
