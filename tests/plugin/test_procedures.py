@@ -160,6 +160,27 @@ def test_a_ball_with_too_many_relationships_is_searched_in_the_index(db, things)
     assert (found(row), row["stale"]) == ((clique(range(3)), 1), False)
 
 
+@pytest.mark.parametrize(
+    "way",
+    [
+        "-[:HAS_MEMBERS $row]->",
+        "-[:SUPEREDGE $row]->(:Supernode)-[:HAS_MEMBERS {from_kc: 0, since: 0, until: 99}]->",
+    ],
+    ids=["block", "superedge"],
+)
+def test_a_search_in_the_index_reads_only_the_live_revision(db, things, way):
+    arcs = clique(range(4)) - {(0, 3)}
+    now = things.built(arcs).status().revision
+    rows(db, WITHOUT_CHECKSUMS)
+    numbers = dict(rows(db, "MATCH (v:TrussVertex) RETURN v.key, v.number"))
+    add_block = f"""MATCH (:TrussVertex {{key: 0}})-[:ENTERS]->(s) WITH s LIMIT 1
+                    CREATE (s){way}(:MemberBlock {{width: 1, ends: $ends}})"""
+    for since, until, seen in [(0, now, set()), (now + 1, 99, set()), (now, now + 1, {(0, 3)})]:
+        row = {"kc": 0, "kf": 0, "from_kc": 0, "since": since, "until": until}
+        rows(db, add_block, row=row, ends=bytes([numbers[0], numbers[3]]))
+        assert found(community(db, 1, kc=0, kf=0)) == (arcs | seen, 1)
+
+
 @pytest.mark.parametrize("reverse", [set(), {("x", "d"), ("q", "p")}], ids=["directed", "undirected"])
 def test_an_empty_community_is_one_row_with_pythons_reason(db, things, reverse):
     graph = things.built(clique("abcd") | clique("xyz") | {("d", "x"), ("p", "q")} | reverse)

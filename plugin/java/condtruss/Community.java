@@ -69,15 +69,16 @@ final class Community {
     /** Searches the raw graph while that is cheap and agrees with the index, and otherwise the index's own arcs. */
     private LocalSearch.Found search(Query query, Level level) {
         int[] numbers = query.keys.stream().mapToInt(key -> Index.integer(indexed("key", key), "number")).toArray();
+        Object centre = query.keys.get(0);
         if (index.hasChecksums()) {
             try {
-                return new LocalSearch(new RawNeighbours(index, query.keys.get(0), level, limits), numbers, level,
-                        limits).run();
+                return new LocalSearch(new RawNeighbours(index, centre, level, limits), numbers, level, limits).run();
             } catch (Neighbours.Unusable unusable) {
                 stale |= unusable.differs;
             }
         }
-        return new LocalSearch(new IndexedNeighbours(index, query, level, limits), numbers, level, limits).run();
+        Neighbours truss = new IndexedNeighbours(index, indexed("key", centre), level, limits);
+        return new LocalSearch(truss, numbers, level, limits).run();
     }
 
     /** Names the vertices and arcs by key, sorted as in Python. */

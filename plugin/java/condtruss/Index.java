@@ -1,10 +1,15 @@
 package condtruss;
 
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.neo4j.graphdb.Direction;
+import org.neo4j.graphdb.Entity;
 import org.neo4j.graphdb.Label;
 import org.neo4j.graphdb.Node;
 import org.neo4j.graphdb.NotFoundException;
+import org.neo4j.graphdb.Relationship;
+import org.neo4j.graphdb.RelationshipType;
 
 /** One revision of a graph's index, as its (:TrussIndex) node describes it. */
 record Index(RawGraph graph, long build, long revision, long arcs, int numbers, boolean hasChecksums,
@@ -49,7 +54,26 @@ record Index(RawGraph graph, long build, long revision, long arcs, int numbers, 
         return null;
     }
 
-    private boolean isVisible(Node row) {
+    /** Returns this revision's relationships of one type at a supernode. */
+    List<Relationship> visible(Node supernode, Direction direction, String type) {
+        try (var rows = supernode.getRelationships(direction, RelationshipType.withName(type))) {
+            return rows.stream().filter(this::isVisible).toList();
+        }
+    }
+
+    /** Returns a supernode at or above the level that a (:TrussVertex) enters, if it is in a truss there. */
+    static Optional<Node> entered(Node vertex, Level level) {
+        try (var entries = vertex.getRelationships(Direction.OUTGOING, RelationshipType.withName("ENTERS"))) {
+            return entries.stream().map(Relationship::getEndNode).filter(end -> reaches(end, level)).findFirst();
+        }
+    }
+
+    /** Returns whether a supernode or superedge is at or above the level. */
+    static boolean reaches(Entity row, Level level) {
+        return integer(row, "kc") >= level.kc() && integer(row, "kf") >= level.kf();
+    }
+
+    private boolean isVisible(Entity row) {
         try {
             return integer(row, "since") <= revision && revision < integer(row, "until");
         } catch (NotFoundException deleted) { // a writer is collecting the rows of earlier revisions
@@ -57,7 +81,7 @@ record Index(RawGraph graph, long build, long revision, long arcs, int numbers, 
         }
     }
 
-    static int integer(Node node, String property) {
-        return ((Number) node.getProperty(property)).intValue();
+    static int integer(Entity row, String property) {
+        return ((Number) row.getProperty(property)).intValue();
     }
 }

@@ -2,24 +2,46 @@ package condtruss;
 
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
+import org.neo4j.graphdb.Direction;
+import org.neo4j.graphdb.Node;
+import org.neo4j.graphdb.Relationship;
 
-/** The arcs of the query's whole maximal truss, unpacked from the index's blocks. The raw graph is not read. */
+/**
+ * The arcs of a vertex's whole maximal truss, unpacked from the index's blocks. The raw graph is not read.
+ *
+ * These are the rows of blocks.cypher. Few searches need them, and the first would wait over a second for its plan.
+ */
 final class IndexedNeighbours implements Neighbours {
+    private static final int BYTES_PER_SUPERNODE = 100;
+
     private final Csr outgoing, incoming;
 
-    IndexedNeighbours(Index index, Query query, Level level, Limits limits) {
+    IndexedNeighbours(Index index, Node vertex, Level level, Limits limits) {
         List<int[]> blocks = new ArrayList<>();
-        try (var pages = query.ask("blocks", level)) {
-            pages.forEach(page -> {
-                List<?> ends = (List<?>) page.get("ends"), widths = (List<?>) page.get("widths");
-                for (int i = 0; i < ends.size(); i++) {
-                    byte[] packed = (byte[]) ends.get(i);
-                    int width = ((Number) widths.get(i)).intValue();
+        Node start = Index.entered(vertex, level).orElseThrow(() -> new Unusable(true));
+        List<Node> reached = new ArrayList<>(List.of(start));
+        Set<Node> seen = new HashSet<>(reached);
+        for (int next = 0; next < reached.size(); next++) {
+            limits.reserve(BYTES_PER_SUPERNODE);
+            Node supernode = reached.get(next);
+            for (Relationship superedge : index.visible(supernode, Direction.BOTH, "SUPEREDGE")) {
+                Node far = superedge.getOtherNode(supernode);
+                if (!seen.contains(far) && Index.reaches(superedge, level)) {
+                    seen.add(far);
+                    reached.add(far);
+                }
+            }
+            for (Relationship members : index.visible(supernode, Direction.OUTGOING, "HAS_MEMBERS")) {
+                if (Index.integer(members, "from_kc") <= level.kc()) {
+                    byte[] packed = (byte[]) members.getEndNode().getProperty("ends");
+                    int width = Index.integer(members.getEndNode(), "width");
                     limits.reserve(32 + 8L * packed.length / width); // here, and in the two CSRs
                     blocks.add(unpacked(packed, width));
                 }
-            });
+            }
         }
         if (!index.isLive()) { // a later revision may have higher vertex numbers
             throw new Unusable(true);

@@ -8,7 +8,6 @@ import static java.util.stream.Collectors.toList;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 
 /** The levels at which query vertices share a truss, and why they share none at another. See queries/levels.py. */
 final class Query {
@@ -29,12 +28,6 @@ final class Query {
         }
     }
 
-    /** Runs one of the library's statements about the maximal truss at a level. */
-    Stream<Map<String, Object>> ask(String statement, Level level) {
-        return Library.run(statement, graph,
-                Map.of("vertices", keys, "kc", level.kc(), "kf", level.kf(), "match", "all"));
-    }
-
     boolean hasTruss(Level level) {
         if (level.kf() > ceiling(level.kc())) {
             return false;
@@ -42,7 +35,8 @@ final class Query {
         if (keys.size() == 1) {
             return true;
         }
-        try (var rows = ask("share", level)) {
+        try (var rows = Library.run("share", graph,
+                Map.of("vertices", keys, "kc", level.kc(), "kf", level.kf(), "match", "all"))) {
             return rows.anyMatch(row -> (Boolean) row.get("shared"));
         }
     }

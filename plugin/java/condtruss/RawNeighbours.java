@@ -7,14 +7,12 @@ import java.util.Map;
 import java.util.Set;
 import org.neo4j.graphdb.Direction;
 import org.neo4j.graphdb.Node;
-import org.neo4j.graphdb.RelationshipType;
 
 /**
  * Arcs from the raw graph, so that a search costs what its ball does. Each list of neighbours is compared
  * with the checksum on its (:TrussVertex), which index/summary/checksums.py defines.
  */
 final class RawNeighbours implements Neighbours {
-    private static final RelationshipType ENTERS = RelationshipType.withName("ENTERS");
     private static final int ARCS_PER_RELATIONSHIP = 20; // how many packed arcs cost as much to read
     private static final int BYTES_PER_NODE = 400, BYTES_PER_RELATIONSHIP = 8;
     private static final int OUTSIDE = -1;
@@ -54,15 +52,7 @@ final class RawNeighbours implements Neighbours {
 
     @Override
     public boolean mayBeMember(int vertex) {
-        try (var entries = vertices.get(vertex).row.getRelationships(Direction.OUTGOING, ENTERS)) {
-            for (var entry : entries) {
-                Node supernode = entry.getEndNode();
-                if (Index.integer(supernode, "kc") >= level.kc() && Index.integer(supernode, "kf") >= level.kf()) {
-                    return true;
-                }
-            }
-        }
-        return false;
+        return Index.entered(vertices.get(vertex).row, level).isPresent();
     }
 
     @Override
