@@ -14,6 +14,7 @@ from condtruss.database.local.configuration import HEAP, server_settings, write_
 from condtruss.database.local.downloads import checked_jars
 from condtruss.database.local.home import Home, State
 from condtruss.database.local.releases import Release
+from condtruss.runtime.background import in_background, result_of
 from condtruss.runtime.errors import ServerError
 from condtruss.runtime.terminal import progress
 
@@ -102,7 +103,7 @@ def _run(home: Home, jars: list[Path], heap: str, files: Mapping[str, Path]) -> 
     arguments += [*_COMMAND, *(f"{option}=./{path.name}" for option, path in files.items()), *_OPTIONS]
     with progress("Importing"), java.launch(home.importing, jars, arguments, log) as child:
         try:
-            child.wait()
+            result_of(in_background(child.wait))
         finally:
             child.kill()
     if child.returncode != 0:

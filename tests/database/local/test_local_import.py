@@ -5,15 +5,18 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pandas as pd
+import polars  # noqa: F401 (its signal handler makes the system resume a wait that has no timeout)
 import pytest
 
 import condtruss
 from condtruss import Database
 from condtruss.database import connection
 from condtruss.database.local import import_files, importer, java
+from condtruss.database.local.home import Home
 from condtruss.database.local.importer import NotImportedError, Tables
 from condtruss.graphs import open_database
 from condtruss.loader.writing import offline_import
@@ -120,6 +123,19 @@ def test_the_next_command_deletes_the_files_of_a_killed_import_and_ends_its_impo
     local.stop()
     assert list(local.home.rglob("*.csv")) == [of_the_user / "0-0.csv"]
     assert not java.find(local.home / "neo4j" / "importing")
+
+
+def test_ctrl_c_ends_the_importer_before_it_is_done(tmp_path, monkeypatch):
+    child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(30)"])
+
+    def launch(*_):
+        threading.Timer(1, signal.pthread_kill, [threading.get_ident(), signal.SIGINT]).start()
+        return child
+
+    monkeypatch.setattr(java, "launch", launch)
+    with pytest.raises(KeyboardInterrupt):
+        importer._run(Home(tmp_path), [], "1g", {})
+    assert child.wait() == -signal.SIGKILL
 
 
 @pytest.mark.parametrize("is_same_process", [False, True])
