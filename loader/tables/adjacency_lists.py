@@ -16,7 +16,10 @@ from condtruss.loader.values.end_cells import BRACKETED, listed_ids
 from condtruss.loader.values.from_text import typed_columns
 from condtruss.runtime.errors import InputError
 
-ASK_FOR_LISTS = "If each row is a vertex and its neighbours, give the option format as adjlist."
+ASK_FOR_LISTS = (
+    "If each row is a vertex and its neighbours, give the option format as adjlist,"
+    " and source if the vertex is not in the first column."
+)
 
 _NEIGHBOURS = re.compile(r"(?i)neighbou?r|friend|follow|target|link|adj|contact")
 
@@ -211,7 +214,5 @@ def _are_lists_of_neighbours(header: list[str] | None, lists: list[list[str]]) -
             are_known and are_words and all(cells[0] not in cells[1:] for cells in lists)
         )
     if is_possible:
-        raise InputError(
-            f"every column holds the same ids. {ASK_FOR_LISTS} If not, give the options source and target."
-        )
+        raise InputError(f"every column holds the same ids. {ASK_FOR_LISTS} If it is an edge: {ASK}")
     return False

@@ -60,10 +60,15 @@ def reshaped_graph(table: Table, options: ReadOptions, report: ReadReport) -> Pa
 
 def _refuse_broken_matrix(table: Table) -> None:
     """Refuse a table that could not be read as a matrix, but has a matrix's labels or only 0 and 1."""
-    labels, *others = (table.texts(column, _FIRST_ROWS) for column in table.filled)
+    others = [table.texts(column, _FIRST_ROWS) for column in table.filled]
+    top = {name for name in table.header or [texts[0] for texts in others] if not NUMERIC.fullmatch(name)}
+    # The rows' labels may follow other columns. Values that repeat are a category, with a column for each.
+    bodies = [texts[not table.header :] for texts in others]
+    shared = [len(top.intersection(body)) if len({*body}) == len(body) else 0 for body in bodies]
+    labels = others.pop(shared.index(max(shared)))
     cells = [text for texts in others for text in texts[not table.header :]]
     words = [text for text in cells if not (NUMERIC.fullmatch(text) or text.lower() in (*MISSING, *_FLAGS))]
-    are_numbers = len(words) * 10 < len(cells)
+    are_numbers = len(words) * 2 < len(cells)
     names = table.header or [texts[0] for texts in others if are_numbers and not NUMERIC.fullmatch(texts[0])]
     if len({*labels}.intersection(names)) > max(2, len(others) / 2):
         if words:

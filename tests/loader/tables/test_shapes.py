@@ -121,6 +121,13 @@ def test_edges_that_resemble_another_form_stay_as_they_are(text, expected):
     assert rows(text) == expected
 
 
+def test_edges_with_a_column_for_each_value_of_a_category_are_no_matrix():
+    kinds = pd.Series(["call", "mail", "text", "visit"]).sample(len(NAME_PAIRS), replace=True, random_state=0)
+    edges = NAME_PAIRS.set_axis(["one", "other"], axis=1).assign(kind=kinds.to_numpy())
+    text = edges.join(pd.get_dummies(edges["kind"], dtype=int)).to_csv(index=False)
+    assert [row[:2] for row in rows(text)] == list(NAMED.edges)
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
@@ -131,9 +138,15 @@ def test_edges_that_resemble_another_form_stay_as_they_are(text, expected):
             BY_NAME.astype(str).assign(**{"Old c": [*"00000000", "#REF!"]}).to_csv(index_label="who"),
             "'#REF!' is no number",
         ),
+        (
+            BY_NAME.assign(team="red").set_index("team", append=True).swaplevel().to_csv(),
+            "'red' is no number",
+        ),
+        (BY_NAME.iloc[:5, :5].assign(team="red").to_csv(index_label="who"), "'red' is no number"),
         ("\n".join(" ".join(map(str, row)) for row in np.arange(81).reshape(9, 9)), "format as matrix"),
         ("a,b,c\nb,c,a\nc,a,b", "format as adjlist"),
         ("1 2 3\n2 3\n3 1 2", "line 2 has 2 cells.*format as adjlist"),
+        ("row,name,friends\n1,a,b,c\n2,b,c\n3,c,a,b", "format as adjlist, and source if"),
         ("0,1,1,2\n1,0,2,1", "a row of sources above a row of targets"),
         ("source,target\n1,2,5\n2,3,7\n3,1,9", "line 2 has 3 cells"),
         ("(1, 2)\n(2, 3) x", "line 2"),
