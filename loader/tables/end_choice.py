@@ -234,7 +234,8 @@ def _rivals(favourite: Candidate | None, others: list[Candidate]) -> list[Candid
         if pair.points > 0
         and (pair.sharing >= least or pair.hint.points >= (TWINS if pair.overlap else TWIN_VERTICES))
     ]
-    if favourite and not favourite.is_ruled_out and not favourite.hint.is_vague:
+    # With only two ids, the favourite may itself be two flags.
+    if favourite and not favourite.is_ruled_out and not favourite.hint.is_vague and favourite.id_count > 2:
         # Two further columns with values in common, such as two years, are most likely properties.
         is_sound = not favourite.faults and favourite.overlap >= 0.2
         rivals = [

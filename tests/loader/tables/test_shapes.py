@@ -108,6 +108,7 @@ def test_the_option_format_reads_lists(text):
     [
         ("1,2,3\n2,3,1\n3,1,2", [(1, 2, 3), (2, 3, 1), (3, 1, 2)]),
         ("0,1,1\n1,0,1", [(0, 1, 1), (1, 0, 1)]),
+        ("a,b,5,7\nb,a,6,8\n" * 9, [("a", "b", 5, 7), ("b", "a", 6, 8)]),
         ("1,2,1,1\n2,3,1,1", [(1, 2, 1, 1), (2, 3, 1, 1)]),
         ("1.0,2.0\n2.0,3.0", [("1.0", "2.0"), ("2.0", "3.0")]),
         ("tool,1.0\nkit,2.0", [("tool", "1.0"), ("kit", "2.0")]),
@@ -121,11 +122,13 @@ def test_edges_that_resemble_another_form_stay_as_they_are(text, expected):
     assert rows(text) == expected
 
 
-def test_edges_with_a_column_for_each_value_of_a_category_are_no_matrix():
-    kinds = pd.Series(["call", "mail", "text", "visit"]).sample(len(NAME_PAIRS), replace=True, random_state=0)
+def test_a_flag_for_each_value_of_a_category_is_neither_a_matrix_nor_an_end():
+    kinds = pd.Series(["call", "mail", "text"]).sample(len(NAME_PAIRS), replace=True, random_state=0)
     edges = NAME_PAIRS.set_axis(["one", "other"], axis=1).assign(kind=kinds.to_numpy())
-    text = edges.join(pd.get_dummies(edges["kind"], dtype=int)).to_csv(index=False)
-    assert [row[:2] for row in rows(text)] == list(NAMED.edges)
+    flags = pd.get_dummies(edges["kind"], dtype=int)
+    assert [row[:2] for row in rows(edges.join(flags).to_csv(index=False))] == list(NAMED.edges)
+    with pytest.raises(InputError, match="such as --source one --target other"):
+        read(flags.join(edges).to_csv(index=False))
 
 
 @pytest.mark.parametrize(
