@@ -68,7 +68,8 @@ final class Community {
 
     /** Searches the raw graph while that is cheap and agrees with the index, and otherwise the index's own arcs. */
     private LocalSearch.Found search(Query query, Level level) {
-        int[] numbers = query.keys.stream().mapToInt(key -> Index.integer(indexed("key", key), "number")).toArray();
+        List<Node> rows = query.keys.stream().map(key -> indexed("key", key)).toList();
+        int[] numbers = rows.stream().mapToInt(row -> Index.integer(row, "number")).toArray();
         Object centre = query.keys.get(0);
         if (index.hasChecksums()) {
             try {
@@ -77,8 +78,7 @@ final class Community {
                 stale |= unusable.differs;
             }
         }
-        Neighbours truss = new IndexedNeighbours(index, indexed("key", centre), level, limits);
-        return new LocalSearch(truss, numbers, level, limits).run();
+        return new LocalSearch(new IndexedNeighbours(index, rows.get(0), level, limits), numbers, level, limits).run();
     }
 
     /** Names the vertices and arcs by key, sorted as in Python. */

@@ -64,13 +64,14 @@ record Index(RawGraph graph, long build, long revision, long arcs, int numbers, 
     /** Returns a supernode at or above the level that a (:TrussVertex) enters, if it is in a truss there. */
     static Optional<Node> entered(Node vertex, Level level) {
         try (var entries = vertex.getRelationships(Direction.OUTGOING, RelationshipType.withName("ENTERS"))) {
-            return entries.stream().map(Relationship::getEndNode).filter(end -> reaches(end, level)).findFirst();
+            return entries.stream().map(Relationship::getEndNode)
+                    .filter(supernode -> levelOf(supernode).reaches(level)).findFirst();
         }
     }
 
-    /** Returns whether a supernode or superedge is at or above the level. */
-    static boolean reaches(Entity row, Level level) {
-        return integer(row, "kc") >= level.kc() && integer(row, "kf") >= level.kf();
+    /** Returns the level of a supernode or superedge. */
+    static Level levelOf(Entity row) {
+        return new Level(integer(row, "kc"), integer(row, "kf"));
     }
 
     private boolean isVisible(Entity row) {

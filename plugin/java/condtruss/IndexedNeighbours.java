@@ -29,7 +29,7 @@ final class IndexedNeighbours implements Neighbours {
             Node supernode = reached.get(next);
             for (Relationship superedge : index.visible(supernode, Direction.BOTH, "SUPEREDGE")) {
                 Node far = superedge.getOtherNode(supernode);
-                if (!seen.contains(far) && Index.reaches(superedge, level)) {
+                if (!seen.contains(far) && Index.levelOf(superedge).reaches(level)) {
                     seen.add(far);
                     reached.add(far);
                 }
